@@ -31,7 +31,7 @@ class EmulatorFailed(Unavailable):
 @dataclass(frozen=True)
 class Image:
     path: Path
-    format: Literal["raw", "qcow2"] = "raw"
+    format: Literal["raw", "qcow2", "tar"] = "raw"
 
 
 @dataclass(frozen=True)
@@ -54,17 +54,35 @@ class MountedMedium:
 
 
 @dataclass(frozen=True)
+class Runtime:
+    """A program on the system disk that plays a file which is no program."""
+
+    program: str
+    opens: str | None = None
+    """The file beside it that it opens by itself. Without one, it takes an argument."""
+
+
+@dataclass(frozen=True)
 class Startup:
     """What to start, for an emulator that can start a program by itself."""
 
-    medium: int
+    medium: int | None
+    """None where it is on the system disk."""
     path: str
     short_path: str | None = None
     """The path as DOS sees it, where that differs."""
-    director_version: str | None = None
-    director_platform: Literal["windows", "mac"] | None = None
-    is_movie: bool = False
-    """It is a bare Director movie, with no projector."""
+    format: str | None = None
+    """As environments name it in `suits`."""
+    version: str | None = None
+    """Of the format."""
+    platform: Literal["windows", "mac"] | None = None
+    """On which the file was saved."""
+    is_document: bool = False
+    """It is no program, and needs a player."""
+    runtime: Runtime | None = None
+    arguments: str = ""
+    libraries: tuple[str, ...] = ()
+    """Names such as `wing.dll`, to take from the medium in place of the system's own."""
 
 
 Extract = Callable[[int, Path], None]
@@ -136,6 +154,8 @@ class Emulator(ABC):
         """It went on from the view path's frozen state, and did not boot."""
         self.restore_failure: EmulatorFailed | None = None
         """What was wrong with the frozen state, where the same machine could boot."""
+        self.missing_libraries: list[str] = []
+        """Those that the guest has asked for in vain, such as `VBRUN300.DLL`."""
         self.inserted = _first_media(view_path)
         """For each removable drive, by its place in the environment, which medium is in it."""
         self._room = Room(workplace.folder, workplace.settings)
@@ -177,7 +197,8 @@ class Emulator(ABC):
         """Write into `folder` what the guest has changed on each writable disk, by its name.
 
         Each is a qcow2 file that names no other: the difference from the view path's own disk,
-        earlier `changes` included. It works while running or paused, and after `stop`.
+        earlier `changes` included. For a system disk that is a folder it is a layer of files,
+        whose name ends in `.tar`. It works while running or paused, and after `stop`.
         """
         raise NotImplementedError
 

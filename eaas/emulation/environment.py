@@ -17,6 +17,7 @@ from pydantic import (
 from eaas.base.models import AnyCase, Date, FieldError, Model, OneOrMany, Text
 from eaas.emulation.options import OptionValue, read_options
 from eaas.emulation.registry import Capability, EmulatorDescription, emulator_descriptions
+from eaas.emulation.suits import Suits
 
 FORMAT = 1
 
@@ -89,7 +90,8 @@ class DiskLayer(Model):
     """A stored image."""
 
     sha256: Sha256
-    format: Annotated[Literal["raw", "qcow2"], AnyCase]
+    format: Annotated[Literal["raw", "qcow2", "tar"], AnyCase]
+    """`tar` holds files, for an emulator whose system disk is a folder."""
 
 
 class SystemDisk(Model):
@@ -119,24 +121,6 @@ class Screen(Model):
     width: Annotated[int, Field(ge=160, le=2560)] = 640
     height: Annotated[int, Field(ge=120, le=1600)] = 480
     colour_depth: Annotated[int, AfterValidator(_known_depth)] = 8
-
-
-class Suits(Model):
-    """The works for which an environment is proposed."""
-
-    runs: Annotated[
-        tuple[
-            Annotated[Literal["dos", "win16", "win32", "mac68k", "macppc", "macosx"], AnyCase], ...
-        ],
-        OneOrMany,
-    ] = ()
-    """The kinds of program that it runs, its own kind first."""
-    years: tuple[int, int] | None = None
-    """The first and the last year in which it was the usual system."""
-    boots: Annotated[Literal["pc", "mac"], AnyCase] | None = None
-    """It starts a medium that carries its own system."""
-    director: Annotated[int, Field(ge=2, le=12)] | None = None
-    """It plays Director works by itself, dependably up to this version."""
 
 
 class Environment(Model):

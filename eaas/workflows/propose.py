@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from eaas.base.models import Model
-from eaas.emulation.environment import Suits
+from eaas.emulation.suits import Suits
 from eaas.media.reading import FAMILIES, FAMILY_NAMES, Family, Reading, Startable
 from eaas.workflows.access import STAFF
 from eaas.workflows.artifacts import find

@@ -38,9 +38,10 @@ async def view_path_of(
         medium=place,
         path=found.path,
         short_path=found.short_path,
-        director_version=director.version if director else None,
-        director_platform=director.platform if director else None,
-        is_movie=director is not None and director.role == "movie",
+        format="director" if director else None,
+        version=director.version if director else None,
+        platform=director.platform if director else None,
+        is_document=director is not None and director.role == "movie",
     )
     return resolve(store, environment, media, startup)
 

@@ -133,7 +133,7 @@ def movie_view_path(folder, files, movie, version):
         for name, content in files.items():
             (into / name).write_bytes(content)
 
-    startup = Startup(0, movie, None, version, "windows", is_movie=True)
+    startup = Startup(0, movie, None, "director", version, "windows", is_document=True)
     disc = data_disc(folder / "movie.iso", "MOVIE")
     return replace(shipped_view_path("director", disc, startup=startup), extract=extract)
 

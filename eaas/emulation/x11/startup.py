@@ -31,9 +31,9 @@ def describe_start(startup: Startup) -> Start:
         startup.medium,
         _dos_path(startup.short_path or startup.path),
         _plain_name(PurePosixPath(startup.path).name),
-        _director_version(startup.director_version or ""),
-        startup.director_platform,
-        startup.is_movie,
+        _director_version(startup.version or ""),
+        startup.platform,
+        startup.is_document,
     )
 
 

@@ -16,7 +16,7 @@ def work(tmp_path, files, path, version="3.0", platform="windows"):
             (into / name).parent.mkdir(parents=True, exist_ok=True)
             (into / name).write_bytes(content)
 
-    startup = Startup(0, path, None, version, platform)
+    startup = Startup(0, path, None, "director", version, platform)
     disc = cd(data_disc(tmp_path / "work.iso", "WORK"))
     return ViewPath(shipped("director"), [disc], startup=startup, extract=extract)
 
