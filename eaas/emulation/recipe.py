@@ -39,6 +39,15 @@ class Failure(Model):
     advice: str
 
 
+class System(Model):
+    """A system disk that is a folder, which the emulator makes once and sessions share."""
+
+    drive: RelativePath
+    """The folder in it that the guest sees as its hard disk."""
+    registry: tuple[RelativePath, ...] = ()
+    """Files in it, in Wine's registry format, of which only changed values are saved."""
+
+
 class Recipe(Model):
     arguments: tuple[str, ...] = ()
     """Each is a template for one argument."""
@@ -46,6 +55,7 @@ class Recipe(Model):
     files: tuple[File, ...] = ()
     media: Literal["images", "files"] = "images"
     """`files` unpacks the medium that holds the program to start."""
+    system: System | None = None
     cd_audio: bool = False
     """Audio tracks are decoded for the cue sheets, which takes time and room."""
     drives: dict[Literal["cdrom", "floppy", "disk"], int] = {}

@@ -26,3 +26,6 @@ options:
 x11:
   media: files
   drives: {cdrom: 1, floppy: 1, disk: 1}
+  system:
+    drive: drive_c
+    registry: [system.reg, user.reg, userdef.reg]
