@@ -1,5 +1,6 @@
 """An environment and media, with every file found."""
 
+import asyncio
 import logging
 from collections.abc import Sequence
 
@@ -12,6 +13,7 @@ from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.media import Medium, MediumFile
 from eaas.emulation.emulator import AudioTrack, Image, MountedMedium, Startup, ViewPath
 from eaas.emulation.environment import Environment
+from eaas.emulation.file_layers import list_files
 from eaas.media.extraction import Extraction
 from eaas.media.findings import FoundFile
 from eaas.media.reading import Reading, Startable
@@ -27,6 +29,8 @@ async def view_path_of(
     media = [medium for medium in artifact.media if medium.sha256]
     suits = environment.suits
     found: Startable | FoundFile | None = None
+    if artifact.program and (path := await _installed(store, environment, artifact.program)):
+        return resolve(store, environment, media, Startup(None, path))
     if artifact.program and (suits.runs or suits.director):
         place, found = await _chosen_program(transaction, media, artifact.program)
     elif found := program_for(Reading.model_validate(artifact.reading), suits):
@@ -63,7 +67,7 @@ def resolve(
         [Image(store.path(layer.sha256), layer.format) for layer in layers],
         rom=store.path(rom) if rom else None,
         startup=startup,
-        extract=Extraction(images, startup.path if startup else None),
+        extract=Extraction(images),
     )
 
 
@@ -79,6 +83,16 @@ def _mounted(store: Store, medium: Medium) -> MountedMedium:
         log.error("%s, the copy of %s, is missing or damaged: run `eaas verify`", path, medium.name)
         raise Unavailable(f"The archive's copy of {medium.name} is missing or damaged.")
     return MountedMedium(medium.kind, medium.name, path, medium.label, audio)
+
+
+async def _installed(store: Store, environment: Environment, path: str) -> str | None:
+    """As the system disk spells it. What is installed goes before its original on the disc."""
+    layers = environment.system_disk.layers if environment.system_disk else ()
+    tars = [store.path(layer.sha256) for layer in layers if layer.format == "tar"]
+    if not tars or needs(store, environment):
+        return None
+    files = await asyncio.to_thread(list_files, tars)
+    return next((file for file in files if file.casefold() == path.casefold()), None)
 
 
 async def _chosen_program(
