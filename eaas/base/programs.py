@@ -1,6 +1,7 @@
 """Finding the programs that eaas runs."""
 
 import functools
+import platform
 import re
 import shutil
 import subprocess
@@ -10,6 +11,10 @@ from pathlib import Path
 
 from eaas.base.errors import Unavailable
 
+# Debian keeps some emulators in /usr/games, which a service's PATH lacks. deploy/apt.sh unpacks
+# into the other folder what it cannot install without removing something.
+_BEYOND_PATH = "/usr/games:/usr/local/lib/eaas/bin"
+
 
 @dataclass(frozen=True)
 class Program:
@@ -17,16 +22,47 @@ class Program:
     advice: str
     """How to get it."""
     version_argument: str = "--version"
+    processors: tuple[str, ...] = ()
+    """Those that it runs on, as `uname -m` names them, if not all."""
+    libraries: tuple[str, ...] = ()
+    """Where systems keep a part that is packaged separately, from the folder above `bin`."""
 
     def find(self) -> Path | None:
-        # Debian keeps some emulators in /usr/games, which a service's PATH lacks.
-        found = shutil.which(self.name) or shutil.which(self.name, path="/usr/games")
-        return Path(found).absolute() if found else None
+        """None also where it is there but cannot work."""
+        path = self._locate()
+        return path if path and self._suits_the_processor() and self._is_whole(path) else None
 
     def require(self) -> Path:
         if path := self.find():
             return path
-        raise Unavailable(f"{self.name} is not installed: {self.advice}")
+        raise Unavailable(f"{self.name} is {self.absence()}")
+
+    def absence(self) -> str:
+        """Why `find` gives nothing, and what to do."""
+        if not self._suits_the_processor():
+            return f"not available: {self.remedy()}"
+        state = "installed only in part" if self._locate() else "not installed"
+        return f"{state}: {self.remedy()}"
+
+    def remedy(self) -> str:
+        if self._suits_the_processor():
+            return self.advice
+        return (
+            f"it runs works on the processor itself, which must be {' or '.join(self.processors)}, "
+            f"and this machine's is {platform.machine()}"
+        )
+
+    def _locate(self) -> Path | None:
+        found = shutil.which(self.name) or shutil.which(self.name, path=_BEYOND_PATH)
+        return Path(found).absolute() if found else None
+
+    def _suits_the_processor(self) -> bool:
+        return not self.processors or platform.machine() in self.processors
+
+    def _is_whole(self, path: Path) -> bool:
+        return not self.libraries or any(
+            (path.resolve().parent.parent / name).exists() for name in self.libraries
+        )
 
     def version(self) -> str:
         """Blocks. Empty where the program does not tell; Unavailable where it does not run."""

@@ -73,7 +73,7 @@ def _program(program: Program, *, required: bool = True) -> Check:
 def _run(program: Program) -> Check:
     path = program.find()
     if path is None:
-        return Check(name=program.name, ok=False, detail=f"not installed: {program.advice}")
+        return Check(name=program.name, ok=False, detail=program.absence())
     try:
         version = program.version()
     except EaasError as error:

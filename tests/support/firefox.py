@@ -11,6 +11,7 @@ import subprocess
 import aiohttp
 import pytest
 
+from eaas.emulation.x11.sound import PULSEAUDIO
 from tests.support import until
 
 _PREFERENCES = {
@@ -74,7 +75,7 @@ async def open_firefox(folder):
         pytest.skip("firefox-esr is not installed")
     lines = [f"user_pref({json.dumps(k)}, {json.dumps(v)});" for k, v in _PREFERENCES.items()]
     (folder / "user.js").write_text("\n".join(lines))
-    sound = ["pulseaudio", "-n", "--exit-idle-time=-1", "-L", "module-null-sink"]
+    sound = [PULSEAUDIO.require(), "-n", "--exit-idle-time=-1", "-L", "module-null-sink"]
     sound += ["-L", f"module-native-protocol-unix socket={folder}/s auth-anonymous=1"]
     browser = ["firefox-esr", "--headless", "--profile", folder, "--remote-debugging-port=0"]
     address = folder / "WebDriverBiDiServer.json"

@@ -6,13 +6,14 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from eaas.base.programs import debian_program
+from eaas.base.programs import Program
 from eaas.emulation.display import BYTES_PER_SECOND, CHANNELS, SAMPLE_RATE
 from eaas.emulation.emulator import Workplace
 from eaas.emulation.process import Child
 from eaas.emulation.x11.helpers import wait_for
 
-PULSEAUDIO = debian_program("pulseaudio", "pulseaudio")
+# Not `apt install`, which takes PipeWire, and so GNOME, off a desktop.
+PULSEAUDIO = Program("pulseaudio", "on Debian or Ubuntu, run `make install`")
 
 _FRAME = 2 * CHANNELS
 # A rest within a piece keeps its place in the stream; a longer one is not passed on.

@@ -18,7 +18,7 @@ class EnvironmentStatus(RevisionRecord):
 
 def needs(store: Store, environment: Environment) -> list[str]:
     missing = [
-        f"{program.name} ({program.advice})"
+        f"{program.name} ({program.remedy()})"
         for program in required_programs(environment)
         if not program.find()
     ]
