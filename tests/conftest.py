@@ -1,3 +1,4 @@
+import os
 import shutil
 
 import pytest
@@ -29,6 +30,16 @@ def pytest_addoption(parser):
 def pytest_generate_tests(metafunc):
     if metafunc.definition.get_closest_marker("both_engines"):
         metafunc.parametrize("database_url", ["sqlite", "postgresql"], indirect=True)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def unpacked_folder(tmp_path_factory):
+    """One for the whole run, so that Wine's prefix is made once."""
+    own = tmp_path_factory.getbasetemp()
+    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "unpacked"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("EAAS_UNPACKED_FOLDER", str(folder))
+        yield folder
 
 
 @pytest.fixture(scope="session")
@@ -98,9 +109,10 @@ def start_from(template, eaas):
 
 
 @pytest.fixture
-async def installation(eaas, empty_data_folder):
+async def installation(eaas, empty_data_folder, unpacked_folder):
     start_from(empty_data_folder, eaas)
-    async with open_installation(eaas.data, Settings(database_url=eaas.database_url)) as opened:
+    settings = Settings(database_url=eaas.database_url, unpacked_folder=unpacked_folder)
+    async with open_installation(eaas.data, settings) as opened:
         yield opened
 
 

@@ -4,6 +4,7 @@ import contextlib
 import fcntl
 import os
 import shutil
+import subprocess
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -30,11 +31,21 @@ def scratch_folder(root: Path) -> Iterator[Path]:
             _sweep(root)
             folder = Path(tempfile.mkdtemp(prefix="", dir=root))
             stack.enter_context(locked(folder))
-        stack.callback(shutil.rmtree, folder, ignore_errors=True)
+        stack.callback(remove_tree, folder)
         yield folder
 
 
 def _sweep(root: Path) -> None:
     for folder in root.iterdir():
         with contextlib.suppress(BlockingIOError, FileNotFoundError), locked(folder, wait=False):
-            shutil.rmtree(folder, ignore_errors=True)
+            remove_tree(folder)
+
+
+def remove_tree(folder: Path) -> None:
+    """As much as can go, folders included that a guest or an overlay has closed to us."""
+    with contextlib.suppress(RecursionError):
+        shutil.rmtree(folder, ignore_errors=True)
+    if folder.is_dir() and not folder.is_symlink():
+        # These two follow no link, and take any depth.
+        for command in (["chmod", "-R", "u+rwX"], ["rm", "-rf"]):
+            subprocess.run([*command, "--", folder], stderr=subprocess.DEVNULL)

@@ -110,6 +110,10 @@ class Settings(Model):
     """Seconds for which a session waits for a node with room."""
     node_cache_gb: Annotated[float, Field(ge=0)] = 50
     """On a node: how much it keeps of the media and disks that no session is using."""
+    unpacked_folder: Path | None = None
+    """Where discs and systems are kept as folders for sessions to share, if not in `unpacked`."""
+    unpacked_gb: Annotated[float, Field(ge=0, le=10**6)] = 30
+    """How much is kept of those that no session is using."""
     sign_on: SignOnSettings = SignOnSettings()
     """Identity providers, and the roles of their groups."""
     scan_folders: Annotated[tuple[Path, ...], CommaSeparated] = ()

@@ -107,7 +107,9 @@ class SessionHost:
         await asyncio.to_thread(node.cache.trim)
         # Beside the emulator's folder and not in it, so that the cache is out of its reach.
         received = await node.receive(view_path, folder / "in")
-        workplace = Workplace(folder / "run", node.sandbox, janitor, node.settings)
+        workplace = Workplace(
+            folder / "run", node.sandbox, janitor, node.settings, node.scratch.parent
+        )
         workplace.folder.mkdir()
         self._emulator = emulator = create_emulator(received, workplace)
         await emulator.start()

@@ -11,6 +11,7 @@ from eaas.base.sandbox import Sandbox
 from eaas.base.settings import Settings
 from eaas.emulation.display import Display
 from eaas.emulation.environment import Environment
+from eaas.emulation.folder_cache import FolderCache
 from eaas.emulation.frozen import Frozen
 from eaas.emulation.janitor import Janitor
 from eaas.emulation.registry import emulator_descriptions
@@ -85,8 +86,8 @@ class Startup:
     """Names such as `wing.dll`, to take from the medium in place of the system's own."""
 
 
-Extract = Callable[[int, Path], None]
-"""Writes the files of a medium, given by its place, into a folder. Blocks."""
+Extract = Callable[[int, int, Path], None]
+"""Writes one file system of one medium, each given by its place, into a folder. Blocks."""
 
 SYSTEM_DISK = "system"
 
@@ -125,6 +126,11 @@ class Workplace:
     sandbox: Sandbox
     janitor: Janitor
     settings: Settings
+    data_folder: Path | None = None
+
+    @property
+    def cache(self) -> FolderCache:
+        return FolderCache.of(self.data_folder or self.folder, self.settings)
 
 
 @dataclass(frozen=True)

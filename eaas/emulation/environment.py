@@ -187,6 +187,11 @@ class Environment(Model):
         if self.guest_date and not 1970 <= self.guest_date.year <= 2099:
             raise FieldError(("guest_date",), "should be between 1970 and 2099")
         emulator = emulator_descriptions().get(self.emulator)
+        if emulator and self.system_disk:
+            is_folder = emulator.x11.system is not None
+            if any((layer.format == "tar") != is_folder for layer in self.system_disk.layers):
+                takes = "layers of files (tar)" if is_folder else "disk images"
+                raise FieldError(("system_disk", "layers"), f"{emulator.name} takes only {takes}")
         if emulator and emulator.driver == "x11":
             self._fits_the_recipe(emulator)
         return self

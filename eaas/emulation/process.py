@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import os
 import signal
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import cast
 
@@ -19,6 +19,7 @@ class Child:
         self._process = process
         self._janitor = janitor
         self._output = b""
+        self.on_output: Callable[[bytes], None] = lambda output: None
         janitor.watch(process.pid)
         self._ended = asyncio.create_task(self._follow())
 
@@ -75,6 +76,7 @@ class Child:
         stream = cast(asyncio.StreamReader, self._process.stdout)
         while chunk := await stream.read(_KEPT_OUTPUT):
             self._output = (self._output + chunk)[-_KEPT_OUTPUT:]
+            self.on_output(chunk)
         status = await self._process.wait()
         self._janitor.forget(self._process.pid)
         return status

@@ -23,6 +23,12 @@ def _known_key(code: str) -> str:
     return code
 
 
+def _has_a_group(pattern: re.Pattern[str]) -> re.Pattern[str]:
+    if not pattern.groups:
+        raise ValueError("should have the name in brackets")
+    return pattern
+
+
 RelativePath = Annotated[str, Field(pattern=r"^\w[\w.-]*(/\w[\w.-]*)*$")]
 Control = Literal["next_disc", "faster", "slower", "grab_pointer"]
 
@@ -37,24 +43,36 @@ class Failure(Model):
     output: re.Pattern[str]
     """What the emulator prints. A run that printed it has failed, whatever its exit status."""
     advice: str
+    message: str = ""
+    """What a visitor is told where it happens after the start."""
 
 
 class System(Model):
     """A system disk that is a folder, which the emulator makes once and sessions share."""
 
+    setup: RelativePath
+    """A shell script in a folder of its own. It is given the program, and a folder to fill."""
     drive: RelativePath
     """The folder in it that the guest sees as its hard disk."""
     registry: tuple[RelativePath, ...] = ()
     """Files in it, in Wine's registry format, of which only changed values are saved."""
+    unsaved_keys: tuple[re.Pattern[str], ...] = ()
+    """Registry keys, with `/` between their parts, that belong to one session."""
 
 
 class Recipe(Model):
+    script: RelativePath | None = None
+    """One of the `files`: a shell script that is run with the program and its arguments."""
+    native: bool = False
+    """The guest's code runs on this processor, so it starts only under the strictest sandbox."""
+    agent: bool = False
+    """A program of the emulator's folder runs beside the work; see `x11/agent.py`."""
     arguments: tuple[str, ...] = ()
     """Each is a template for one argument."""
     variables: tuple[Annotated[str, Field(pattern=r"^\w+=")], ...] = ()
     files: tuple[File, ...] = ()
-    media: Literal["images", "files"] = "images"
-    """`files` unpacks the medium that holds the program to start."""
+    media: Literal["images", "files", "drives"] = "images"
+    """`files` unpacks the medium that holds the program to start, and `drives` all of them."""
     system: System | None = None
     cd_audio: bool = False
     """Audio tracks are decoded for the cue sheets, which takes time and room."""
@@ -73,6 +91,8 @@ class Recipe(Model):
     middle_button_grabs: bool = False
     """It is then withheld from an absolute pointer."""
     failures: tuple[Failure, ...] = ()
+    missing_library: tuple[Annotated[re.Pattern[str], AfterValidator(_has_a_group)], ...] = ()
+    """What it prints where a guest asks for a library in vain. The first group is the name."""
 
-    def advice_for(self, output: str) -> str | None:
-        return next((known.advice for known in self.failures if known.output.search(output)), None)
+    def failure_in(self, output: str) -> Failure | None:
+        return next((known for known in self.failures if known.output.search(output)), None)

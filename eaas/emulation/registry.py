@@ -43,6 +43,10 @@ class Executable(Model):
     advice: str
     """How to get it."""
     version_argument: str = "--version"
+    processors: tuple[str, ...] = ()
+    """Those that it runs on, as `uname -m` names them, if not all."""
+    libraries: tuple[str, ...] = ()
+    """It counts as installed only with one of these, from the folder above its `bin`."""
     capabilities: tuple[Capability, ...]
     machine: dict[str, Any] = {}
     """The fields of `machine` that an environment may set, each with its default."""
@@ -84,6 +88,8 @@ class EmulatorDescription(Model):
             for capability in executable.capabilities:
                 if capability not in _X11_CONTROLS:
                     raise FieldError(field, f"the x11 driver cannot offer {capability}")
+                if capability == "change-medium" and self.x11.media == "drives":
+                    continue
                 if lacking := sorted(_X11_CONTROLS[capability] - self.x11.controls.keys()):
                     raise FieldError(field, f"{capability} needs x11.controls.{lacking[0]}")
         return self
@@ -97,7 +103,13 @@ class EmulatorDescription(Model):
 
     def program(self, architecture: str) -> Program:
         executable = self.executable(architecture)
-        return Program(executable.command, executable.advice, executable.version_argument)
+        return Program(
+            executable.command,
+            executable.advice,
+            executable.version_argument,
+            executable.processors,
+            executable.libraries,
+        )
 
 
 class _Gone(EmulatorDescription):

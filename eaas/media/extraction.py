@@ -1,13 +1,18 @@
 """A medium's files in a folder, for an emulator that reads no disc."""
 
 import contextlib
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from eaas.base.errors import BadInput
+from eaas.media.characterise.job import telling_name
 from eaas.media.filesystems import open_image
-from eaas.media.filesystems.tree import Fork
+from eaas.media.filesystems.tree import Entry, Fork
+
+_LABEL_FILE = ".windows-label"
+"""Where Wine reads a drive's label."""
 
 
 @dataclass(frozen=True)
@@ -16,28 +21,42 @@ class Extraction:
 
     media: Sequence[tuple[Path, Sequence[int]]]
     """Each image, and the sectors at which its sessions begin."""
-    holding: str | None
 
-    def __call__(self, medium: int, folder: Path) -> None:
-        extract(*self.media[medium], folder, self.holding)
-
-
-def extract(image: Path, sessions: Sequence[int], folder: Path, holding: str | None) -> None:
-    """Of a hybrid, the side that holds the given path. A resource fork is NAME.rsrc."""
-    with open_image(image, sessions) as contents:
-        # The Macintosh side comes last, and has the forks that the other side may lack.
-        sides = [s for s in contents.filesystems if any(e.path == holding for e in s.files)]
-        for side in sides[-1:] or contents.filesystems[:1]:
-            for entry in side.files:
-                if entry.link is None:
-                    _write(entry.data, folder / entry.path)
+    def __call__(self, medium: int, side: int, folder: Path) -> None:
+        """A resource fork is NAME.rsrc."""
+        with open_image(*self.media[medium]) as contents:
+            if not -len(contents.filesystems) <= side < len(contents.filesystems):
+                return
+            filesystem = contents.filesystems[side]
+            files = [entry for entry in filesystem.files if entry.link is None]
+            for entry in files:
+                _write(entry, entry.data, folder / entry.path)
                 if entry.resource and entry.resource.size:
-                    _write(entry.resource, folder / f"{entry.path}.rsrc")
+                    _write(entry, entry.resource, folder / f"{entry.path}.rsrc")
+        for entry in files:
+            for alias in _other_names(entry):
+                with contextlib.suppress(OSError):
+                    (folder / alias).parent.mkdir(parents=True, exist_ok=True)
+                    (folder / alias).hardlink_to(folder / entry.path)
+        with contextlib.suppress(IsADirectoryError):
+            (folder / _LABEL_FILE).write_text(f"{filesystem.label}\n", "utf-8")
 
 
-def _write(fork: Fork, path: Path) -> None:
+def _write(entry: Entry, fork: Fork, path: Path) -> None:
     # A work may well run without a file that is damaged.
     with contextlib.suppress(BadInput, FileExistsError, IsADirectoryError, NotADirectoryError):
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("wb") as file:
             file.writelines(fork.chunks())
+        if entry.modified:
+            os.utime(path, (entry.modified.timestamp(),) * 2)
+
+
+def _other_names(entry: Entry) -> list[str]:
+    """Those under which a program on Windows would ask for it."""
+    names = [entry.short_path] if entry.short_path and "~" in entry.short_path else []
+    name = PurePosixPath(entry.path).name
+    extension = PurePosixPath(telling_name(name, entry.mac_type)).suffix
+    if not name.lower().endswith(extension):
+        names.append(entry.path + extension)
+    return names

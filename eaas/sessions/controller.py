@@ -4,7 +4,6 @@ import asyncio
 import contextlib
 import dataclasses
 import logging
-import shutil
 import socket
 from collections.abc import AsyncIterator, Awaitable, Callable
 from pathlib import Path
@@ -12,7 +11,7 @@ from pathlib import Path
 from eaas.base.errors import Unavailable
 from eaas.base.memory import return_freed_memory
 from eaas.base.sandbox import Sandbox
-from eaas.base.scratch import scratch_folder
+from eaas.base.scratch import remove_tree, scratch_folder
 from eaas.base.settings import Settings
 from eaas.catalog.tables.base import new_id
 from eaas.emulation.drivers import create_emulator
@@ -67,7 +66,7 @@ class Controller:
             Gateway(socket.gethostname()),
         )
         with scratch_folder(root) as folder, contextlib.closing(Janitor(folder)) as janitor:
-            workplace = Workplace(folder, sandbox, janitor, settings)
+            workplace = Workplace(folder, sandbox, janitor, settings, root.parent)
             controller = cls(workplace, admission, gateway, placement or create_emulator)
             await controller._liaison.open()
             try:
@@ -172,7 +171,7 @@ class Controller:
                 await session.wind_up(ran=ran)
             except Exception:
                 log.exception("The changes of session %s could not be kept", session.id)
-            await asyncio.to_thread(shutil.rmtree, session.emulator.workplace.folder, True)
+            await asyncio.to_thread(remove_tree, session.emulator.workplace.folder)
             if not ran:
                 accompanying.cancel()
             await asyncio.wait([accompanying])

@@ -6,7 +6,9 @@ programs:
   i386:
     command: wine
     advice: on Debian or Ubuntu, run `make install`, which adds the i386 architecture and wine32
-    capabilities: [sound, pause, reset, keep-changes]
+    processors: [x86_64, i686]
+    libraries: [lib/i386-linux-gnu/wine/i386-unix, lib/wine/i386-unix, lib32/wine/i386-unix]
+    capabilities: [sound, pause, reset, change-medium, keep-changes]
     machine: {memory_mb: 768}
 options:
   windows_version:
@@ -23,9 +25,35 @@ options:
     description: Runs the work from a copy that it can write to.
     type: boolean
     default: false
+  direct3d:
+    description: Offers Direct3D, drawn in software. DirectDraw is faster without it.
+    type: boolean
+    default: false
 x11:
-  media: files
+  native: true
+  agent: true
+  media: drives
+  script: start.sh
+  files:
+    - {source: start.sh.j2, target: start.sh}
+    - {source: launcher.exe, target: launcher.exe}
   drives: {cdrom: 1, floppy: 1, disk: 1}
   system:
+    setup: setup/setup.sh
     drive: drive_c
-    registry: [system.reg, user.reg, userdef.reg]
+    registry: [system.reg, user.reg]
+    unsaved_keys:
+      - Software/Wine($|/(Direct3D|Drives|Explorer|Fonts|Ports))
+      - Software/Microsoft/Windows( NT)?/CurrentVersion/(Font|MMDevices|NetworkCards)
+      - System/(MountedDevices|CurrentControlSet/(Control/(Class|DeviceClasses|Nls|Video)|Enum|Hardware))
+      - Control Panel/International
+      - Hardware
+  failures:
+    - output: "wine: Unhandled .* starting debugger"
+      advice: The program crashed. Try another Windows version, or the work's original system.
+      message: The work has crashed. You can start it again.
+    - output: "eaas: cannot start|winevdm: can't exec"
+      advice: Wine cannot start this program.
+  missing_library:
+    - Library (\S+) \(which is needed by .*\) not found
+    - Could not load '(.+?)' required by

@@ -2,11 +2,11 @@ import pytest
 import pytest_asyncio
 
 from eaas.base.sandbox import Sandbox
-from eaas.base.settings import Settings
 from eaas.sessions.controller import Controller
 from tests.conformance.subjects import SUBJECTS, Libvirt
 from tests.support.libvirt import embedded_libvirt
 from tests.support.sessions import purpose
+from tests.support.wine import sharing_settings
 
 
 @pytest.fixture(scope="module", params=SUBJECTS, ids=lambda subject: subject.name)
@@ -27,7 +27,7 @@ def view_path(subject, folder):
 @pytest_asyncio.fixture(scope="module", loop_scope="module")
 async def controller(subject, folder):
     uri = embedded_libvirt(folder) if isinstance(subject, Libvirt) else None
-    settings = Settings(libvirt_uri=uri)
+    settings = sharing_settings(libvirt_uri=uri)
     async with Controller.open(settings, Sandbox(True), folder / "sessions") as opened:
         yield opened
 

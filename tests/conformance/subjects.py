@@ -129,7 +129,7 @@ class Scummvm(Subject):
 
 
 def movie_view_path(folder, files, movie, version):
-    def extract(medium, into):
+    def extract(medium, side, into):
         for name, content in files.items():
             (into / name).write_bytes(content)
 

@@ -32,7 +32,7 @@ class Disks:
         self._changes, self._sandbox, self._recipe = view_path.changes, workplace.sandbox, recipe
         self._folder = workplace.folder / "disks"
         self.all: list[Disk] = []
-        if view_path.system_disk:
+        if view_path.system_disk and not recipe.system:
             self._add(SYSTEM_DISK, "disk", tuple(view_path.system_disk))
         for place, drive in enumerate(view_path.environment.drives):
             if drive.size_mb:

@@ -5,9 +5,9 @@ import numpy as np
 from eaas.emulation.display import Display
 from eaas.emulation.recipe import Recipe
 from eaas.emulation.rfb import RfbDisplay
+from eaas.emulation.x11.agent import Area
 from eaas.emulation.x11.connection import XConnection
 from eaas.emulation.x11.keyboard import Keyboard
-from eaas.emulation.x11.windows import Window
 
 _BUTTONS = 5
 _MIDDLE = 2
@@ -24,29 +24,33 @@ class WindowDisplay(Display):
         """Presses are then dropped, or X would deliver them all afterwards."""
         self._screen = screen
         self._connection = connection
-        self._size: tuple[int, int] | None = None
+        self._area: Area | None = None
+        self._corner = (0, 0)
         self._position = (0, 0)
         self._buttons = 0
         self._allowed_buttons = ~_MIDDLE if absolute and recipe.middle_button_grabs else ~0
         screen.listeners.add(self)
 
-    def show(self, window: Window | None) -> None:
-        """Without a window, the last picture stays."""
-        size = (window.width, window.height) if window else None
-        if size != self._size:
-            self._size = size
+    def show(self, area: Area | None) -> None:
+        """Without an area, the last picture stays."""
+        if area != self._area:
+            left, top = self._corner
+            self._area, self._corner = area, area[:2] if area else self._corner
             self.picture_changed()
-            self.point(*self._position)
+            # The pointer stays where it is on the screen, if that is still in the picture.
+            x, y = self._position
+            self.point(x + left - self._corner[0], y + top - self._corner[1])
 
     def close(self) -> None:
-        self._size = None
+        self._area = None
         self.pixels = np.zeros((1, 1), np.uint32)
 
     def picture_changed(self) -> None:
-        if self._size:
-            width, height = self._size
-            self.pixels = self._screen.pixels[:height, :width].copy()
-            self.publish_picture()
+        if self._area:
+            x, y, width, height = self._area
+            if (pixels := self._screen.pixels[y : y + height, x : x + width]).size:
+                self.pixels = pixels.copy()
+                self.publish_picture()
 
     def pointer_mode_changed(self) -> None:
         """Xvnc has no modes."""
@@ -64,7 +68,10 @@ class WindowDisplay(Display):
         if self.absolute_pointer and not self.paused:
             height, width = self.pixels.shape
             self._position = (min(max(x, 0), width - 1), min(max(y, 0), height - 1))
-            self._connection.motion(*self._position, relative=False)
+            left, top = self._corner
+            self._connection.motion(
+                left + self._position[0], top + self._position[1], relative=False
+            )
 
     def move(self, dx: int, dy: int) -> None:
         if self.absolute_pointer:

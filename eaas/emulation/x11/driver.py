@@ -6,15 +6,18 @@ import signal
 import time
 from collections.abc import AsyncIterator, Coroutine
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from eaas.base.errors import Conflict
 from eaas.base.tasks import first_of
-from eaas.emulation.emulator import Emulator, EmulatorFailed, Exit, ViewPath, Workplace
+from eaas.emulation.confinement import Confinement
+from eaas.emulation.emulator import SYSTEM_DISK, Emulator, EmulatorFailed, Exit, ViewPath, Workplace
 from eaas.emulation.images import ImageError
 from eaas.emulation.priority import giving_way
 from eaas.emulation.process import Child
+from eaas.emulation.recipe import Failure
 from eaas.emulation.rfb import RfbError
+from eaas.emulation.x11.agent import Agent, Area
 from eaas.emulation.x11.disks import Disks
 from eaas.emulation.x11.display import WindowDisplay
 from eaas.emulation.x11.helpers import wait_for
@@ -45,18 +48,25 @@ class X11Emulator(Emulator):
         self._recipe = self.description.x11
         self._program = self.description.program(view_path.environment.machine.architecture)
         self._disks = Disks(view_path, workplace, self._recipe)
-        self._layout = Layout(view_path, self.description, self._disks, workplace.folder)
+        self._layout = Layout(view_path, self.description, self._disks, workplace)
         self._sound = SoundServer(workplace)
         self._cleanup = contextlib.AsyncExitStack()
         self._running: Child | None = None
         """The emulator's process, from its first picture until it is reset."""
         self._exits: asyncio.Queue[Exit] = asyncio.Queue()
         self._turn = asyncio.Lock()
+        self._confinement: Confinement | None = None
+        self._agent = self._new_agent()
         self._insert_the_startup_medium()
+
+    def _new_agent(self) -> Agent:
+        folder, missing = self._layout.folder, self.missing_libraries
+        return Agent(self._recipe, folder, missing, self._window_changed)
 
     def _insert_the_startup_medium(self) -> None:
         view_path = self.view_path
-        if view_path.startup and (medium := view_path.startup.medium) not in self.inserted.values():
+        medium = view_path.startup.medium if view_path.startup else None
+        if medium is not None and medium not in self.inserted.values():
             for drive in self.inserted:
                 if view_path.environment.drives[drive].kind == view_path.media[medium].kind:
                     self.inserted[drive] = medium
@@ -64,15 +74,19 @@ class X11Emulator(Emulator):
 
     async def start(self) -> None:
         await self._room.require()
+        if self._recipe.native:
+            memory_mb = self.view_path.environment.machine.memory_mb
+            self._confinement = Confinement(self.workplace.sandbox, memory_mb)
         try:
             self.version = await asyncio.to_thread(self._program.version)
             # A thread cannot be cancelled, so `stop` waits for it before the folder is deleted.
             creating = asyncio.create_task(asyncio.to_thread(self._layout.create))
             self._cleanup.push_async_callback(asyncio.wait, [creating])
-            await asyncio.shield(creating)
-            await self._disks.create()
             async with asyncio.timeout(_START_SECONDS):
                 await self._start_servers()
+            await asyncio.shield(creating)
+            await self._disks.create()
+            (self._layout.folder / "sound").symlink_to(self._sound.socket)
             await self._launch()
         except (ImageError, RfbError, EOFError, OSError) as error:
             raise EmulatorFailed(_COULD_NOT_START, repr(error)) from error
@@ -93,7 +107,6 @@ class X11Emulator(Emulator):
         self._rely_on("Its X server", self._windows.follow(self._window_changed))
         self._rely_on("Its sound server", self._sound.child.wait())
         await self._sound.listen(self.display.sound_played, self._cleanup)
-        (self._layout.folder / "sound").symlink_to(self._sound.socket)
 
     def _rely_on(self, name: str, work: Coroutine[Any, Any, object]) -> None:
         def ended(task: asyncio.Task[object]) -> None:
@@ -108,29 +121,16 @@ class X11Emulator(Emulator):
         self._cleanup.callback(task.cancel)
         return task
 
-    def _fail(self, output: str) -> None:
-        self._exits.put_nowait(Exit(orderly=False, output=output.strip()))
+    def _fail(self, output: str, message: str = "") -> None:
+        self._exits.put_nowait(Exit(orderly=False, output=output.strip(), message=message))
 
     async def _launch(self) -> None:
-        layout, program = self._layout, self._program.require()
-        arguments = await asyncio.to_thread(layout.configure, self.inserted)
-        command = self.workplace.sandbox.wrap(
-            [program, *arguments],
-            readable=[*layout.readable, self._x.authority, self._sound.socket],
-            writable=layout.writable,
-            relocated={f"{X_SOCKETS}/{self._x.socket.name}": self._x.socket},
-        )
-        variables = {
-            **_VARIABLES,
-            "HOME": str(layout.home),
-            "DISPLAY": f":{self._x.number}",
-            "XAUTHORITY": str(self._x.authority),
-            **dict(variable.split("=", 1) for variable in self._recipe.variables),
-        }
-        child = await Child.start(
-            command, layout.folder, self.workplace.janitor, variables=variables
-        )
+        self._agent = self._new_agent()
+        child = await self._start_program()
+        child.on_output = self._agent.read
         self._cleanup.push_async_callback(child.kill)
+        if self._confinement:
+            self._in_background(self._hold_to_limits(self._confinement, child))
         await self._cleanup.enter_async_context(giving_way(child.pid))
         await self._await_picture(child)
         self._running = child
@@ -138,22 +138,61 @@ class X11Emulator(Emulator):
         if not self.display.absolute_pointer:
             self.display.keyboard.control("grab_pointer")
 
+    async def _start_program(self) -> Child:
+        layout, janitor = self._layout, self.workplace.janitor
+        arguments = await asyncio.to_thread(layout.configure, self.inserted)
+        script = ["/bin/sh", self._recipe.script] if self._recipe.script else []
+        command = [*script, str(self._program.require()), *arguments]
+        mounts: dict[str, Any] = {
+            "readable": [*layout.readable, self._x.authority, self._sound.socket],
+            "writable": layout.writable,
+            "relocated": {f"{X_SOCKETS}/{self._x.socket.name}": self._x.socket},
+            "overlays": layout.system.overlays if layout.system else (),
+        }
+        variables = {
+            **_VARIABLES,
+            "HOME": str(layout.home),
+            "DISPLAY": f":{self._x.number}",
+            "XAUTHORITY": str(self._x.authority),
+            **dict(variable.split("=", 1) for variable in self._recipe.variables),
+        }
+        if self._confinement:
+            confinement = self._confinement
+            return await confinement.start(
+                command, layout.folder, janitor, variables=variables, **mounts
+            )
+        wrapped = self.workplace.sandbox.wrap(command, **mounts)
+        return await Child.start(wrapped, layout.folder, janitor, variables=variables)
+
+    async def _hold_to_limits(self, confinement: Confinement, child: Child) -> None:
+        exceeding = confinement.exceeded(child, self._x.child, self._sound.child)
+        if isinstance(message := await first_of(exceeding, child.wait()), str):
+            self._fail(message, message)
+
     async def _await_picture(self, child: Child) -> None:
         try:
             async with asyncio.timeout(_START_SECONDS):
                 await wait_for(self._is_ready, child)
                 late = time.monotonic() + _BLANK_SECONDS
                 await wait_for(lambda: self._has_drawn() or time.monotonic() > late, child)
-            if self._recipe.advice_for(child.output):
+            if self._agent.failure and not self._recipe.agent:
                 raise EmulatorFailed("Its first picture is an error dialog.", child.output)
         except (EmulatorFailed, TimeoutError) as error:
             await child.kill()
-            if not (await self._exit_of(child)).orderly:
-                advice = self._recipe.advice_for(child.output) or ""
-                message = f"{_COULD_NOT_START} {advice}".strip()
-            else:
-                message = "The work ended before it showed a picture."
+            message = await self._why_not_started(child)
             raise EmulatorFailed(message, child.output or "It opened no window.") from error
+
+    async def _why_not_started(self, child: Child) -> str:
+        if self.missing_libraries:
+            return f"The work needs {' and '.join(self.missing_libraries)}, which is missing."
+        ended = await self._exit_of(child)
+        if ended.orderly:
+            return "The work ended before it showed a picture."
+        failure = self._failure(child)
+        return ended.message or f"{_COULD_NOT_START} {failure.advice if failure else ''}".strip()
+
+    def _failure(self, child: Child) -> Failure | None:
+        return self._agent.failure or self._recipe.failure_in(child.output)
 
     def _has_drawn(self) -> bool:
         pixels = self.display.pixels
@@ -162,17 +201,28 @@ class X11Emulator(Emulator):
     def _is_ready(self) -> bool:
         ready_file = self._recipe.ready_file
         signalled = ready_file is None or (self._layout.home / ready_file).exists()
-        return signalled and self._windows.guest is not None and not self._shows_its_menu()
+        return signalled and self._area() is not None
+
+    def _area(self) -> Area | None:
+        """The part of the screen that shows the work."""
+        window = self._windows.guest
+        if window is None or self._shows_its_menu():
+            return None
+        return self._agent.area if self._recipe.agent else (0, 0, window.width, window.height)
 
     def _shows_its_menu(self) -> bool:
         window, title = self._windows.guest, self._recipe.menu_title
         return bool(window and title and title.search(window.title))
 
     def _window_changed(self) -> None:
-        in_menu = self._shows_its_menu()
-        self.display.show(None if in_menu else self._windows.guest)
-        if in_menu and self._running:
+        self.display.show(self._area())
+        if self._running is None:
+            return
+        if self._shows_its_menu():
             self._fail(f"It left the work for its own menu.\n{self._running.output}")
+            self._running.send_signal(signal.SIGKILL)
+        elif self._recipe.agent and self._agent.failure and not self._agent.area:
+            # What is left of a work that has crashed shows nothing, and may never end.
             self._running.send_signal(signal.SIGKILL)
 
     async def _report_exit(self, child: Child) -> None:
@@ -182,17 +232,23 @@ class X11Emulator(Emulator):
 
     async def _exit_of(self, child: Child) -> Exit:
         status = await child.wait()
-        advice = self._recipe.advice_for(child.output)
-        output = f"{advice or ''}\n{child.output}\n(exit status {status})".strip()
-        return Exit(orderly=status == 0 and advice is None, output=output)
+        output = f"{child.output}\n(exit status {status})".strip()
+        if failure := self._failure(child):
+            return Exit(False, f"{failure.advice}\n{output}", failure.message)
+        return Exit(orderly=status == 0, output=output)
 
     async def wait(self) -> Exit:
-        return await first_of(self._exits.get(), self._outgrows_its_room(*self._layout.writable))
+        layout = self._layout
+        written = {*layout.writable, *([layout.system.written] if layout.system else [])}
+        return await first_of(self._exits.get(), self._outgrows_its_room(*written))
 
     async def stop(self) -> None:
         self._running = None
         async with self._turn:
             await self._cleanup.aclose()
+
+    async def release(self) -> None:
+        self._layout.release()
 
     async def set_paused(self, paused: bool) -> None:
         async with self._turn:
@@ -206,6 +262,7 @@ class X11Emulator(Emulator):
     async def reset(self) -> None:
         """Start the program again, with the disks and the media as they are."""
         async with self._turn:
+            await self._ask_agent("flush")
             child, self._running = self._running, None
             if child is None:
                 raise Conflict("The emulator is not running.")
@@ -219,6 +276,12 @@ class X11Emulator(Emulator):
             self._freeze(self.display.paused)
 
     async def change_medium(self, drive: int, medium: int | None) -> None:
+        if self._recipe.media == "drives":
+            async with self._turn:
+                self._layout.insert(drive, medium)
+                self.inserted[drive] = medium
+                await self._ask_agent("media")
+            return
         if self.view_path.environment.drives[drive].kind != "cdrom":
             raise Conflict(f"{self.description.name} changes CDs, but not floppies.")
         async with self._turn:
@@ -232,15 +295,28 @@ class X11Emulator(Emulator):
 
     async def save_changes(self, folder: Path) -> dict[str, Path]:
         async with self._holding_still():
-            return await self._disks.save_changes(folder)
+            saved = await self._disks.save_changes(folder)
+            if self._layout.system:
+                saved[SYSTEM_DISK] = folder / f"{SYSTEM_DISK}.tar"
+                await asyncio.to_thread(self._layout.system.save, saved[SYSTEM_DISK])
+            return saved
 
     async def copy_disks(self, folder: Path) -> dict[str, tuple[Path | None, Path]]:
         async with self._holding_still():
             return await self._disks.copy(folder)
 
+    async def _ask_agent(self, request: Literal["media", "flush"]) -> None:
+        if self._recipe.agent and self._running and not self._running.has_ended:
+            self._freeze(False)
+            try:
+                await self._agent.ask(request)
+            finally:
+                self._freeze(self.display.paused)
+
     @contextlib.asynccontextmanager
     async def _holding_still(self) -> AsyncIterator[None]:
         async with self._turn:
+            await self._ask_agent("flush")
             self._freeze(True)
             try:
                 yield

@@ -1,5 +1,8 @@
 """The folder in which an emulator runs: links with short fixed names, and its settings."""
 
+import contextlib
+import dataclasses
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,12 +11,14 @@ import jinja2
 from jinja2.sandbox import SandboxedEnvironment
 
 from eaas.base.errors import BadInput, Unavailable
-from eaas.emulation.emulator import ViewPath, medium_disk
+from eaas.emulation.emulator import SYSTEM_DISK, Startup, ViewPath, Workplace, medium_disk
 from eaas.emulation.registry import EmulatorDescription
 from eaas.emulation.roms import check_rom
 from eaas.emulation.x11.discs import Disc, link_disc, write_empty_disc
 from eaas.emulation.x11.disks import Disks
-from eaas.emulation.x11.startup import WORK_FOLDER, describe_start, unpack_work
+from eaas.emulation.x11.media_folders import MediaFolders, copy_work, find_library, link_work
+from eaas.emulation.x11.startup import describe_start
+from eaas.emulation.x11.system_folder import SystemFolder, bare_system
 
 _TEMPLATES = SandboxedEnvironment(
     undefined=jinja2.StrictUndefined,
@@ -27,34 +32,114 @@ class Layout:
     """The emulator cannot write to `folder`, so it cannot plant a link for us to write through."""
 
     def __init__(
-        self, view_path: ViewPath, description: EmulatorDescription, disks: Disks, parent: Path
+        self,
+        view_path: ViewPath,
+        description: EmulatorDescription,
+        disks: Disks,
+        workplace: Workplace,
     ) -> None:
         self._view_path, self._description, self._disks = view_path, description, disks
-        self._files = parent / "files"
-        self.folder, self.home = parent / "machine", parent / "home"
+        self._workplace, self._recipe = workplace, description.x11
+        self._startup, self._document = view_path.startup, ""
+        self._in_use = contextlib.ExitStack()
+        self._media = MediaFolders(view_path, workplace.cache, self._in_use)
+        self.folder, self.home = workplace.folder / "machine", workplace.folder / "home"
         self.readable = [self.folder]
         self.writable = [self.home, *(disk.path for disk in disks.all)]
         self.discs: list[Disc] = []
         """In the order in which a drive goes through them, the empty one last."""
+        self.system = SystemFolder(self._recipe.system, workplace) if self._recipe.system else None
 
     def create(self) -> None:
         """Blocks."""
         self.folder.mkdir(0o700)
         self.home.mkdir(0o700)
         (self.folder / "home").symlink_to(self.home)
+        if self._recipe.agent:
+            os.mkfifo(self.folder / "requests")
         self._link_rom()
         for disk in self._disks.all:
             (self.folder / disk.path.name).symlink_to(disk.path)
-        if self._description.x11.media == "files":
-            unpack_work(self._view_path, self._files, self.folder / WORK_FOLDER)
-            self.readable.append(self._files)
-            return
+        program = None
+        if self._recipe.media == "images":
+            self._link_discs()
+        else:
+            program = self._unpack_media()
+        if self.system:
+            self._create_system(self.system, program)
+
+    def release(self) -> None:
+        """Let go of the folders that sessions share."""
+        self._in_use.close()
+
+    def _link_discs(self) -> None:
         for number, medium in enumerate(self._view_path.media):
             if medium.kind == "cdrom":
-                audio = self._description.x11.cd_audio
+                audio = self._recipe.cd_audio
                 self.discs.append(link_disc(self.folder, number, medium, audio=audio))
                 self.readable.append(medium.path)
         self.discs.append(write_empty_disc(self.folder))
+
+    def _unpack_media(self) -> Path | None:
+        """Return the program to start, if that is on one of them."""
+        startup, program, as_drives = self._startup, None, self._recipe.media == "drives"
+        if startup and startup.medium is not None:
+            from_a_mac = startup.platform == "mac" and not as_drives
+            program = self._media.find_program(
+                startup.medium, startup.path, mac_side_first=from_a_mac
+            )
+        if as_drives:
+            for number in range(len(self._view_path.media)):
+                self._media.unpack(number)
+        elif program:
+            link_work(program, self.folder / "work")
+        else:
+            raise Unavailable("No program to start has been found or chosen for this work.")
+        self.readable += self._media.roots.values()
+        return program
+
+    def _create_system(self, system: SystemFolder, program: Path | None) -> None:
+        view_path, workplace, startup = self._view_path, self._workplace, self._startup
+        emulator = self._description.program(view_path.environment.machine.architecture).require()
+        bare = bare_system(self._description, emulator, workplace.sandbox, workplace.cache)
+
+        def copy(drive: Path) -> None:
+            assert startup and startup.medium is not None and program
+            root = self._media.roots[startup.medium]
+            path, self._document = copy_work(drive, root, program, startup)
+            self._startup = dataclasses.replace(startup, medium=None, path=path, short_path=None)
+
+        wanted = (view_path.environment.options or {}).get("writable_copy")
+        system.create(
+            self._in_use.enter_context(bare),
+            [layer.path for layer in view_path.system_disk],
+            copy if startup and program and (wanted or startup.runtime) else None,
+            view_path.changes.get(SYSTEM_DISK),
+            self._in_use,
+        )
+        (self.folder / "system").symlink_to(system.root)
+        if not system.overlays:
+            self.writable.append(system.root)
+        if startup and startup.medium is None and not system.has(startup.path):
+            raise Unavailable(f"The program to start, {startup.path}, is not on the system disk.")
+        if startup and startup.libraries:
+            self._link_libraries(startup, program)
+
+    def _link_libraries(self, startup: Startup, program: Path | None) -> None:
+        """Under their own names, which hold nothing that is special to a script."""
+        (folder := self.folder / "libraries").mkdir()
+        places = [*([program.parent] if program else []), *self._media.roots.values()]
+        for name in startup.libraries:
+            (folder / Path(name).name.lower()).symlink_to(find_library(name, places))
+
+    def insert(self, drive: int, medium: int | None) -> None:
+        """For an emulator that takes its media as drives."""
+        link, new = self.folder / f"drive{drive}", self.folder / "inserted"
+        if medium is None:
+            link.unlink(missing_ok=True)
+        else:
+            new.symlink_to(self._media.roots[medium])
+            new.replace(link)
 
     def _link_rom(self) -> None:
         if self._description.rom is None:
@@ -79,6 +164,8 @@ class Layout:
             target.parent.mkdir(parents=True, exist_ok=True)
             target.unlink(missing_ok=True)
             target.write_bytes(content)
+        for drive, medium in inserted.items() if recipe.media == "drives" else ():
+            self.insert(drive, medium)
         if recipe.ready_file:
             (self.home / recipe.ready_file).unlink(missing_ok=True)
         arguments = (self._render("emulator.yaml", word, values) for word in recipe.arguments)
@@ -86,9 +173,9 @@ class Layout:
 
     def _values(self, inserted: Mapping[int, int | None]) -> dict[str, Any]:
         """No name, label or host path is among them, so none can become a setting."""
-        environment, startup = self._view_path.environment, self._view_path.startup
+        environment, startup = self._view_path.environment, self._startup
         drives: list[dict[str, Any]] = [
-            {"kind": environment.drives[place].kind, "medium": medium}
+            {"kind": environment.drives[place].kind, "medium": medium, "folder": f"drive{place}"}
             for place, medium in inserted.items()
         ]
         first = next((drive["medium"] for drive in drives if drive["kind"] == "cdrom"), None)
@@ -107,7 +194,7 @@ class Layout:
                 if medium_disk(number) in files
             },
             "discs": self.discs[turn:] + self.discs[:turn],
-            "startup": describe_start(startup) if startup else None,
+            "startup": describe_start(startup, self._document).values() if startup else None,
         }
 
     def _render(self, source: str, template: str, values: dict[str, Any]) -> str:

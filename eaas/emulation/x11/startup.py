@@ -2,12 +2,9 @@
 
 import re
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 
-from eaas.base.errors import Unavailable
-from eaas.emulation.emulator import Startup, ViewPath
-
-WORK_FOLDER = "work"
+from eaas.emulation.emulator import Startup
 
 _DOS_NAME = re.compile(r"[\w$~!#%&'(){}@^`-]+(\.[\w$~!#%&'(){}@^`-]*)?", re.ASCII)
 _PLAIN_NAME = re.compile(r"\w([\w .~-]{,48}\w)?", re.ASCII)
@@ -15,51 +12,46 @@ _PLAIN_NAME = re.compile(r"\w([\w .~-]{,48}\w)?", re.ASCII)
 
 @dataclass(frozen=True)
 class Start:
-    medium: int
+    medium: int | None
+    """None where it is on the system disk."""
     dos_path: tuple[str, ...]
     """Its folders and its name in 8.3 form; empty if DOS could not name it."""
     name: str
     """Its name in the folder `work`, where the medium has been unpacked."""
-    director_version: int | None
-    """As Director counts: 404 is 4.0.4."""
-    director_platform: str | None
-    is_movie: bool
+    format: str | None
+    version: int | None
+    """Three digits: 404 is 4.0.4."""
+    platform: str | None
+    is_document: bool
+    hex_path: str = ""
+    """This and what follows are UTF-8 in hexadecimal, so that any name can be passed on."""
+    hex_document: str = ""
+    """The file on the system disk that the program is to open."""
+    hex_arguments: str = ""
+
+    def values(self) -> dict[str, object]:
+        """With the earlier names, which emulators' templates may use."""
+        earlier = {"director_version": self.version, "director_platform": self.platform}
+        return vars(self) | earlier | {"is_movie": self.is_document}
 
 
-def describe_start(startup: Startup) -> Start:
+def describe_start(startup: Startup, document: str = "") -> Start:
     return Start(
         startup.medium,
         _dos_path(startup.short_path or startup.path),
-        _plain_name(PurePosixPath(startup.path).name),
-        _director_version(startup.version or ""),
+        plain_name(PurePosixPath(startup.path).name),
+        startup.format,
+        _three_digits(startup.version or ""),
         startup.platform,
         startup.is_document,
+        _hex(startup.path),
+        _hex(document),
+        _hex(startup.arguments),
     )
 
 
-def unpack_work(view_path: ViewPath, files: Path, link: Path) -> None:
-    """Blocks. Unpack the program's medium into `files`, and point `link` at its folder."""
-    startup = view_path.startup
-    if startup is None or view_path.extract is None:
-        raise Unavailable("No program to start has been found or chosen for this work.")
-    files.mkdir()
-    view_path.extract(startup.medium, files)
-    program = files
-    for part in PurePosixPath(startup.path.lstrip("/")).parts:
-        entries = sorted(program.iterdir()) if program.is_dir() else []
-        fitting = [entry for entry in entries if entry.name.casefold() == part.casefold()]
-        if not fitting:
-            raise Unavailable(f"The program to start, {startup.path}, is not on its medium.")
-        program = program / part if program / part in fitting else fitting[0]
-    if not program.is_file():
-        raise Unavailable(f"The program to start, {startup.path}, is a folder.")
-    link.symlink_to(program.parent)
-    name = describe_start(startup).name
-    for fork in ("", ".rsrc"):
-        original, alias = program.with_name(program.name + fork), program.with_name(name + fork)
-        if original.exists() and original.name.casefold() != alias.name.casefold():
-            alias.unlink(missing_ok=True)
-            alias.hardlink_to(original)
+def _hex(text: str) -> str:
+    return text.encode(errors="replace").hex()
 
 
 def _dos_path(path: str) -> tuple[str, ...]:
@@ -70,13 +62,13 @@ def _dos_path(path: str) -> tuple[str, ...]:
     return tuple(f"{stem[:8]}.{suffix[:3]}".rstrip(".") for stem, _, suffix in halves)
 
 
-def _plain_name(name: str) -> str:
+def plain_name(name: str) -> str:
     if _PLAIN_NAME.fullmatch(name):
         return name
     suffix = re.search(r"\.[A-Za-z0-9]{1,3}\Z", name)
     return f"eaas-start{suffix[0] if suffix else ''}"
 
 
-def _director_version(text: str) -> int | None:
+def _three_digits(text: str) -> int | None:
     found = re.match(r"(\d{1,2})(?:\.(\d))?(?:\.(\d))?", text, re.ASCII)
     return int("".join(found.groups("0"))) if found else None

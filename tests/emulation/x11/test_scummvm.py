@@ -11,7 +11,7 @@ from tests.support import shared, until
 
 
 def work(tmp_path, files, path, version="3.0", platform="windows"):
-    def extract(medium, into):
+    def extract(medium, side, into):
         for name, content in files.items():
             (into / name).parent.mkdir(parents=True, exist_ok=True)
             (into / name).write_bytes(content)
