@@ -24,14 +24,17 @@ class Shelf:
         name = new_id()
         (folder := staging / name).mkdir()
         for disk, path in disks.items():
-            sync(path.rename(folder / f"{disk}.qcow2"))
+            suffix = ".tar" if path.suffix == ".tar" else ".qcow2"
+            sync(path.rename(folder / f"{disk}{suffix}"))
         sync(folder)
         folder.rename(self._root / name)
         sync(self._root)
         return name
 
     def disks(self, name: str | None) -> dict[str, Path]:
-        return {path.stem: path for path in (self._root / name).glob("*.qcow2")} if name else {}
+        """Each is a qcow2 image, or a layer of files."""
+        paths = (self._root / name).glob("*") if name else ()
+        return {path.stem: path for path in paths if path.suffix in (".qcow2", ".tar")}
 
     def size(self, name: str | None) -> int:
         return sum(path.stat().st_size for path in self.disks(name).values())

@@ -9,6 +9,7 @@ from eaas.catalog.tables.environments import Revision
 from eaas.catalog.tables.events import EventType
 from eaas.catalog.tables.media import Medium, MediumFile, MediumKind
 from eaas.emulation.environment import Environment
+from eaas.emulation.work_settings import WorkSettings
 from eaas.media.containers.medium import Track
 from eaas.media.findings import FoundFile, Volume
 from eaas.media.reading import Family
@@ -80,6 +81,7 @@ class ArtifactRecord(Model):
     access: Access
     platforms: list[Family]
     program: str
+    settings: WorkSettings = WorkSettings()
     environment: str | None
     published: bool
     published_at: datetime | None

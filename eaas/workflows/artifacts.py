@@ -24,6 +24,7 @@ from eaas.workflows.installation import Installation
 Line = Annotated[Text, Field(max_length=500)]
 Paragraphs = Annotated[Text, Field(max_length=50_000)]
 
+SYSTEM_DRIVE = "C:/"
 
 _SPELLINGS: dict[Family, str] = {
     "dos": r"(ms|pc)?[ -]?dos\b.*",
@@ -45,8 +46,13 @@ def _families(given: Any) -> Any:
     return list(dict.fromkeys(families))
 
 
-def _path_on_a_medium(text: str) -> str:
-    return re.sub(r"^([A-Za-z]:)?/+", "", text.replace("\\", "/"))
+def _program_path(text: str) -> str:
+    path = re.sub(r'^"(.*)"$', r"\1", text).replace("\\", "/")
+    drive = SYSTEM_DRIVE if path.upper().startswith(SYSTEM_DRIVE) else ""
+    return drive + re.sub(r"^([A-Za-z]:)?/+", "", path)
+
+
+ProgramPath = Annotated[Line, AfterValidator(_program_path)]
 
 
 class Description(Model):
@@ -66,8 +72,11 @@ class Description(Model):
     access: Annotated[Access, AnyCase] = "public"
     """To whom it is open once it is published."""
     platforms: Annotated[list[Family], BeforeValidator(_families)] = []
-    program: Annotated[Line, AfterValidator(_path_on_a_medium)] = ""
-    """The path of what to start. If empty, the likeliest one that the environment runs."""
+    program: ProgramPath = ""
+    """The path of what to start, with `C:/` before one that is installed in the environment.
+
+    If empty, the likeliest one that the environment runs.
+    """
     environment: Identifier | None = None
 
 

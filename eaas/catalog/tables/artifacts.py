@@ -48,6 +48,8 @@ class Artifact(Base):
     """To whom it is open once it is published."""
     platforms: Mapped[list[Family]] = mapped_column(JSON, default=list)
     program: Mapped[str] = mapped_column(default="")
+    settings: Mapped[dict[str, Any]] = mapped_column(default=dict, server_default="{}")
+    """A `WorkSettings`."""
     reading: Mapped[dict[str, Any]]
     """What its media say about it."""
     environment: Mapped[str | None]

@@ -42,6 +42,12 @@ class Draft(Base):
     boots_medium: Mapped[bool]
     artifacts: Mapped[list[str]]
     """Those whose media are in the disc changer."""
+    program: Mapped[str] = mapped_column(default="", server_default="")
+    """The installer that its sessions start."""
+    work: Mapped[str | None]
+    """The artifact that moves to the environment once that is saved."""
+    installs: Mapped[list[dict[str, Any]]] = mapped_column(default=list, server_default="[]")
+    """The software that saving records, unless it is told otherwise."""
     folder: Mapped[str | None]
     """Where its changes are, once it has run."""
     agent: Mapped[str]

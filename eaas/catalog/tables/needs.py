@@ -42,6 +42,17 @@ class NeedExample(Base):
     path: Mapped[str]
 
 
+class MissingLibrary(Base):
+    """One that the artifact's latest run asked for in vain."""
+
+    __tablename__ = "missing_libraries"
+
+    artifact_id: Mapped[str] = mapped_column(
+        ForeignKey("artifacts.id", ondelete="CASCADE"), primary_key=True
+    )
+    name: Mapped[str] = mapped_column(primary_key=True)
+
+
 @event.listens_for(Artifact, "after_insert")
 def _mark_new(_: Any, connection: Connection, artifact: Artifact) -> None:
     connection.execute(insert(StaleArtifact).values(artifact_id=artifact.id))

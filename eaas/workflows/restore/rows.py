@@ -94,6 +94,7 @@ def _artifact(export: Export) -> Artifact:
         record,
         fingerprint=contents.fingerprint,
         reading=contents.reading.model_dump(mode="json"),
+        settings=record.settings.document(),
         sort_title=sort_key(record.title),
         thumbnail=record.thumbnail_sha256,
         media=media,
