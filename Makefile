@@ -1,4 +1,6 @@
 BIN := .venv/bin
+# Runtimes to leave out, as in `make run WITHOUT=wine`.
+export WITHOUT
 
 .PHONY: run install test lint tools bench
 

@@ -1,41 +1,18 @@
 #!/bin/sh
 # Installs what is missing: for the product with `run`, and more with `test`, and yet more with `bench`.
+# WITHOUT names runtimes to leave out. Lists of packages are split into words on purpose.
+# shellcheck disable=SC2016,SC2086
 set -eu
 cd "$(dirname "$0")/.."
 level=$1
 if [ "$level" = run ]; then purpose=run; else purpose=test; fi
 
-have() { command -v "$1" >/dev/null 2>&1; }
+. deploy/apt.sh
+listed=$(sh deploy/packages.sh "$level")
 
-listed() {
-    grep -E "^[^# ]+ +(run|$purpose|$level) " deploy/packages.txt
-}
-
-installed() { dpkg-query -W -f '${Status}' "$1" 2>/dev/null | grep -q 'ok installed'; }
-
-as_root() {
-    if [ "$(id -u)" = 0 ]; then
-        "$@"
-    elif have sudo; then
-        sudo "$@"
-    else
-        echo "There is no sudo here. Run this as root, then try again: $*" >&2
-        exit 1
-    fi
-}
-
-apt_install() {
-    echo "Installing system packages: $*"
-    as_root sh -c "apt-get update -qq; DEBIAN_FRONTEND=noninteractive \
-        apt-get install -y -qq --no-install-recommends $*"
-}
-
-# BasiliskII is outside Debian's main component, since it is of no use without Apple's ROM.
-enable_contrib() {
-    if grep -qi ubuntu /etc/os-release; then return; fi
-    for sources in /etc/apt/sources.list /etc/apt/sources.list.d/debian.sources; do
-        [ ! -f "$sources" ] || grep -q contrib "$sources" ||
-            as_root sed -i -E 's/^(Components: |deb .*debian.* )main/& contrib/' "$sources"
+absent() {
+    for package in $(echo "$listed" | awk "$1"' && !seen[$1]++ { print $1 }'); do
+        installed "$package" || printf ' %s' "$package"
     done
 }
 
@@ -50,10 +27,10 @@ find_python() {
 }
 
 install_debian_packages() {
-    missing=
-    for package in $(listed | cut -d' ' -f1); do
-        installed "$package" || missing="$missing $package"
-    done
+    missing=$(absent '$2 !~ /:wine/ && $1 != "pulseaudio"')
+    wine=$(absent '$2 ~ /:wine/')
+    sound=$(absent '$1 == "pulseaudio"')
+    if has_private_pulseaudio; then sound=; fi
     if ! find_python; then
         # Ubuntu 22.04's own Python is 3.10.
         if grep -q jammy /etc/os-release; then venv="python3.11-venv python3.11-dev"; else venv=python3-venv; fi
@@ -66,9 +43,17 @@ install_debian_packages() {
             have $browser || grep -qi ubuntu /etc/os-release || missing="$missing $browser"
         done
     fi
-    case "$missing" in *basilisk2*) enable_contrib ;; esac
-    # shellcheck disable=SC2086
-    [ -z "$missing" ] || apt_install $missing
+    if [ -n "$missing$sound$wine" ]; then
+        echo "eaas will add these, and remove nothing:$missing$sound$wine"
+        case "$wine" in *:i386*)
+            echo "Wine takes about 1 GB and the i386 architecture. WITHOUT=wine leaves it out." ;;
+        esac
+        case "$missing" in *basilisk2*) enable_contrib ;; esac
+        apt_update
+        apt_install $missing
+        [ -z "$sound" ] || install_pulseaudio
+        [ -z "$wine" ] || install_wine $wine
+    fi
     # libvirt's embedded driver looks this user up, and only its daemon's package creates it.
     if [ "$purpose" = test ] && ! getent passwd libvirt-qemu >/dev/null; then
         as_root useradd --system --user-group --no-create-home -s /usr/sbin/nologin libvirt-qemu
@@ -78,7 +63,7 @@ install_debian_packages() {
 name_packages() {
     if [ "$purpose" = run ] && have qemu-system-i386 && have qemu-img; then return; fi
     echo "This is not Debian or Ubuntu. Install your system's equivalents of these:" >&2
-    listed | sed -E 's/^([^ ]+ +)[a-z]+ +/  \1/' >&2
+    echo "$listed" | sed -E 's/^([^ ]+ +)[^ ]+ +/  \1/' >&2
     [ "$purpose" = run ] || echo "  and Chromium, Node.js and npm" >&2
     have qemu-system-i386 && have qemu-img || exit 1
 }

@@ -10,14 +10,18 @@ RUN /opt/eaas/bin/pip install --no-cache-dir \
     "/src[cluster,postgresql,saml]" "ray[default]==$RAY_VERSION"
 
 FROM debian:bookworm-slim
-COPY deploy/packages.txt /tmp/
+COPY deploy/packages.sh deploy/packages.txt /tmp/
+# Runtimes to leave out, as in `--build-arg WITHOUT=wine`.
+ARG WITHOUT=
 # BasiliskII is in contrib. The image has no libvirt, so it leaves out what builds that.
 RUN sed -i 's/^Components: main/& contrib/' /etc/apt/sources.list.d/debian.sources \
+    && sh /tmp/packages.sh run >/tmp/packages.wanted \
+    && if grep -q :i386 /tmp/packages.wanted; then dpkg --add-architecture i386; fi \
     && apt-get update \
     && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
         basilisk2 ca-certificates python3 tini wget \
-        $(awk '$2 == "run" && !/libvirt/ { print $1 }' /tmp/packages.txt) \
-    && rm -rf /var/lib/apt/lists/* /tmp/packages.txt \
+        $(awk '!/libvirt/ { print $1 }' /tmp/packages.wanted) \
+    && rm -rf /var/lib/apt/lists/* /tmp/packages.* \
     && useradd --uid 10001 --user-group --create-home eaas \
     && install -d -o eaas -g eaas -m 700 /data
 COPY --from=build /opt/eaas /opt/eaas

@@ -31,7 +31,7 @@ spec:
       maxReplicas: 20
       rayStartParams:
         # What `eaas cluster offer` prints in the image. The autoscaler reads it here.
-        resources: '"{\"eaas-0.1.0\": 10000, \"emulator-basiliskii-m68k\": 10000, \"emulator-dosbox-i386\": 10000, \"emulator-qemu-i386\": 10000, \"emulator-qemu-ppc\": 10000, \"emulator-scummvm-director\": 10000}"'
+        resources: '"{\"eaas-0.1.0\": 10000, \"emulator-basiliskii-m68k\": 10000, \"emulator-dosbox-i386\": 10000, \"emulator-qemu-i386\": 10000, \"emulator-qemu-ppc\": 10000, \"emulator-scummvm-director\": 10000, \"emulator-wine-i386\": 10000}"'
         # 6 GiB for sessions. Ray places them by memory, so this also decides how many share the cores.
         memory: "6442450944"
         object-store-memory: "268435456"
