@@ -2,6 +2,8 @@
 
 from eaas import __version__
 from eaas.base.errors import BadInput
+from eaas.base.settings import Settings
+from eaas.emulation.confinement import confinement_problem
 from eaas.emulation.environment import Environment
 from eaas.emulation.registry import emulator_descriptions
 
@@ -15,18 +17,19 @@ PLENTY = 10_000
 _MEGABYTES_BESIDE_THE_GUEST = 250
 
 
-def _installed_emulators() -> list[str]:
+def _installed_emulators(settings: Settings) -> list[str]:
     return [
         f"{name}-{architecture}"
         for name, description in emulator_descriptions().items()
         for architecture in description.programs
         if description.program(architecture).find()
+        and not (description.x11.native and confinement_problem(settings))
     ]
 
 
-def offer(only: list[str] | None) -> dict[str, int]:
+def offer(only: list[str] | None, settings: Settings) -> dict[str, int]:
     """Memory is what runs out, so each of these is plenty."""
-    installed = _installed_emulators()
+    installed = _installed_emulators(settings)
     if absent := [name for name in only or () if name not in installed]:
         raise BadInput(f"--emulator: this machine has no {absent[0]}, only {', '.join(installed)}")
     emulators = only or installed

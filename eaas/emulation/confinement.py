@@ -12,7 +12,8 @@ from pathlib import Path
 
 from eaas.base.errors import Unavailable
 from eaas.base.programs import debian_program
-from eaas.base.sandbox import Hardening, Overlay, Sandbox
+from eaas.base.sandbox import Hardening, Overlay, Sandbox, sandbox_problem
+from eaas.base.settings import Settings
 from eaas.emulation.consumption import consumption, members, temporary_files
 from eaas.emulation.janitor import Janitor
 from eaas.emulation.process import Child
@@ -30,6 +31,17 @@ _MB = 2**20
 _RESERVED_BYTES = 2048 * _MB
 _TOO_MANY = "The work started more programs than a session may run, so it was stopped."
 _TOO_LARGE = "The work took more memory than a session may have, so it was stopped."
+
+
+def confinement_problem(settings: Settings) -> str | None:
+    """Why no native guest can start here and what to do, or None where one can."""
+    if settings.sandbox == "off":
+        return "the settings say `sandbox: off`"
+    try:
+        compiled_filter()
+    except Unavailable as error:
+        return str(error)
+    return sandbox_problem()
 
 
 class Confinement:

@@ -19,6 +19,10 @@ def create_emulator(view_path: ViewPath, workplace: Workplace) -> Emulator:
     return QemuChild(view_path, workplace)
 
 
+def runs_natively(environment: Environment) -> bool:
+    return emulator_descriptions()[environment.emulator].x11.native
+
+
 def required_programs(environment: Environment) -> list[Program]:
     description = emulator_descriptions()[environment.emulator]
     programs = [description.program(environment.machine.architecture), QEMU_IMG]

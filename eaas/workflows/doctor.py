@@ -10,13 +10,14 @@ from eaas.base.errors import EaasError
 from eaas.base.models import Model
 from eaas.base.programs import Program
 from eaas.base.sandbox import sandbox_problem
-from eaas.base.settings import SETTINGS_FILE, load_settings
+from eaas.base.settings import SETTINGS_FILE, Settings, load_settings
 from eaas.base.text import human_size
 from eaas.catalog.schema import version_of
 from eaas.catalog.whereabouts import locate
 from eaas.conversion.tools import imagemagick
+from eaas.emulation.confinement import NEEDS_SANDBOX, confinement_problem
 from eaas.emulation.images import QEMU_IMG
-from eaas.emulation.registry import emulator_descriptions
+from eaas.emulation.registry import EmulatorDescription, emulator_descriptions
 from eaas.emulation.x11 import helper_programs
 from eaas.media.containers.chd import CHDMAN
 from eaas.media.mastering.genisoimage import GENISOIMAGE
@@ -41,7 +42,7 @@ def diagnose(data: Path) -> Diagnosis:
     """Looks only: it creates and changes nothing."""
     checks = [Check(name="Python", ok=True, detail=platform.python_version())]
     checks += [_data_folder(data), _settings(data), *_postgresql(data)]
-    checks += _emulators()
+    checks += _emulators(data)
     checks.append(_program(QEMU_IMG))
     optional = (GENISOIMAGE, CHDMAN, MFORMAT, MCOPY, GHOSTSCRIPT, imagemagick.program())
     checks += [_program(program, required=False) for program in optional]
@@ -53,17 +54,37 @@ def diagnose(data: Path) -> Diagnosis:
     return Diagnosis(ok=all(check.ok for check in checks if check.required), checks=checks)
 
 
-def _emulators() -> list[Check]:
+def _emulators(data: Path) -> list[Check]:
     try:
         descriptions = emulator_descriptions()
     except EaasError as error:
         return [Check(name="Emulators", ok=False, detail=str(error))]
     checks = [
-        _program(description.program(architecture), required=(id, architecture) == ("qemu", "i386"))
+        _emulator(description, architecture, data, required=(id, architecture) == ("qemu", "i386"))
         for id, description in descriptions.items()
         for architecture in description.programs
     ]
     return checks + [_program(program, required=False) for program in helper_programs()]
+
+
+def _emulator(
+    description: EmulatorDescription, architecture: str, data: Path, *, required: bool
+) -> Check:
+    program = description.program(architecture)
+    check = _program(program, required=required)
+    if not (check.ok and description.x11.native):
+        return check
+    try:
+        settings = load_settings(data)
+    except EaasError:
+        settings = Settings()
+    if problem := confinement_problem(settings):
+        detail = f"cannot start: {problem}. {NEEDS_SANDBOX}"
+    elif not program.version():
+        detail = f"{program.find()} does not run: the kernel must allow {architecture} programs"
+    else:
+        return check
+    return check.model_copy(update={"ok": False, "detail": detail})
 
 
 def _program(program: Program, *, required: bool = True) -> Check:

@@ -58,7 +58,7 @@ async def propose_for(installation: Installation, id: str) -> Proposal:
     judge = Judge(await followed_graph(installation))
     async with installation.database.read() as transaction:
         artifact = await find(transaction, id, STAFF)
-        environments = await statuses(transaction, installation.store)
+        environments = await statuses(transaction, installation)
         examples = await examples_of(transaction, artifact.id)
     stated = judge.stated(artifact_module(artifact.id))
     return propose(

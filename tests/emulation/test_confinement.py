@@ -12,13 +12,14 @@ import pytest
 
 from eaas.base.errors import Unavailable
 from eaas.base.sandbox import Overlay, Sandbox
-from eaas.emulation.confinement import PROCESSES, THREADS, Confinement
+from eaas.emulation.confinement import PROCESSES, Confinement
 from eaas.emulation.consumption import members
 from eaas.emulation.janitor import Janitor
 from eaas.emulation.process import Child
 from tests.support import until
 
 MEMORY_MB = 64
+THREADS = 150
 PRELUDE = (
     "import ctypes, mmap, os, socket, threading, time\nlibc = ctypes.CDLL(None, use_errno=True)\n"
 )
@@ -29,7 +30,8 @@ def python(code):
 
 
 @pytest.fixture
-def confinement():
+def confinement(monkeypatch):
+    monkeypatch.setattr("eaas.emulation.confinement.THREADS", THREADS)
     return Confinement(Sandbox(True), MEMORY_MB)
 
 

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from eaas.base.errors import BadInput
-from eaas.base.settings import data_folder
+from eaas.base.settings import data_folder, load_settings
 from eaas.cli.common import Data, Json, print_json, print_table, run, tell
 
 app = typer.Typer()
@@ -51,7 +51,8 @@ def start(
 
         # So that a mistake in its settings, or a missing sandbox, stops it now.
         node_in(data_folder(data))
-        options += [f"--resources={json.dumps(offers.offer(emulator))}"]
+        offered = offers.offer(emulator, load_settings(data_folder(data)))
+        options += [f"--resources={json.dumps(offered)}"]
     options += [f"--memory={int(memory_gb * 2**30)}"] if memory_gb else []
     options += [f"--labels={offers.NAME}={name}", "--disable-usage-stats", "--block"]
     os.environ["EAAS_DATA"] = str(data_folder(data))
@@ -64,7 +65,7 @@ def offer() -> None:
     """Print what this machine offers, as JSON for a `ray start --resources` of your own."""
     from eaas.cluster import offers
 
-    print(json.dumps(offers.offer(None)))
+    print(json.dumps(offers.offer(None, load_settings(data_folder(None)))))
 
 
 @cluster.command()

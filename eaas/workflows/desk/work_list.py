@@ -7,7 +7,6 @@ from sqlalchemy import ColumnElement, case, cast, exists, func, or_, select, tup
 
 from eaas.base.models import Model, Text
 from eaas.catalog.database import Transaction
-from eaas.catalog.store import Store
 from eaas.catalog.tables.artifacts import Access, Artifact, ArtifactKind
 from eaas.catalog.tables.desk import DescriptionDraft
 from eaas.catalog.tables.evaluations import Evaluation
@@ -58,7 +57,7 @@ async def list_work(
 ) -> tuple[list[WorkListEntry], str | None]:
     """A page in order of title, and the `after` that gives the next one."""
     async with installation.database.read() as transaction:
-        status = await _status(transaction, installation.store)
+        status = await _status(transaction, installation)
         derived = {
             "status": status,
             "thumbnail_sha256": Artifact.thumbnail,
@@ -87,7 +86,7 @@ async def list_work(
 async def count_work(installation: Installation, wanted: Filter) -> dict[Status, int]:
     """How many pass the rest of the filter, for each status."""
     async with installation.database.read() as transaction:
-        status = await _status(transaction, installation.store)
+        status = await _status(transaction, installation)
         each = select(status.label("status")).where(*_conditions(wanted)).subquery()
         rows = await transaction.execute(
             select(each.c.status, func.count()).group_by(each.c.status)
@@ -95,8 +94,8 @@ async def count_work(installation: Installation, wanted: Filter) -> dict[Status,
         return dict.fromkeys(get_args(Status), 0) | {row[0]: row[1] for row in rows}
 
 
-async def _status(transaction: Transaction, store: Store) -> ColumnElement[str]:
-    ready = [status.id for status in await statuses(transaction, store) if not status.needs]
+async def _status(transaction: Transaction, installation: Installation) -> ColumnElement[str]:
+    ready = [status.id for status in await statuses(transaction, installation) if not status.needs]
     return case(
         (Artifact.published_at.is_not(None), "published"),
         (Artifact.environment.is_(None) | Artifact.environment.not_in(ready), "needs-environment"),

@@ -4,7 +4,8 @@ from eaas.catalog.database import Transaction
 from eaas.catalog.revisions import current_revisions, find_revision, history
 from eaas.catalog.store import Store
 from eaas.catalog.tables.environments import Revision
-from eaas.emulation.drivers import required_programs
+from eaas.emulation.confinement import confinement_problem
+from eaas.emulation.drivers import required_programs, runs_natively
 from eaas.emulation.environment import Environment
 from eaas.metadata.records import RevisionRecord
 from eaas.workflows.installation import Installation
@@ -32,29 +33,31 @@ def needs(store: Store, environment: Environment) -> list[str]:
     return missing
 
 
-def status(store: Store, revision: Revision) -> EnvironmentStatus:
+def status(installation: Installation, revision: Revision) -> EnvironmentStatus:
     record = RevisionRecord.of(revision)
-    missing = needs(store, record.environment)
+    missing = needs(installation.store, record.environment)
+    if runs_natively(record.environment) and (why := confinement_problem(installation.settings)):
+        missing.append(f"the sandbox ({why})")
     return EnvironmentStatus(id=revision.environment, needs=missing, **dict(record))
 
 
-async def statuses(transaction: Transaction, store: Store) -> list[EnvironmentStatus]:
+async def statuses(transaction: Transaction, installation: Installation) -> list[EnvironmentStatus]:
     revisions = await current_revisions(transaction)
-    return [status(store, revision) for revision in revisions.values()]
+    return [status(installation, revision) for revision in revisions.values()]
 
 
 async def list_environments(installation: Installation) -> list[EnvironmentStatus]:
     async with installation.database.read() as transaction:
-        return await statuses(transaction, installation.store)
+        return await statuses(transaction, installation)
 
 
 async def get_environment(
     installation: Installation, id: str, number: int | None = None
 ) -> EnvironmentStatus:
     async with installation.database.read() as transaction:
-        return status(installation.store, await find_revision(transaction, id, number))
+        return status(installation, await find_revision(transaction, id, number))
 
 
 async def list_revisions(installation: Installation, id: str) -> list[EnvironmentStatus]:
     async with installation.database.read() as transaction:
-        return [status(installation.store, found) for found in await history(transaction, id)]
+        return [status(installation, found) for found in await history(transaction, id)]

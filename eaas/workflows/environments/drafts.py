@@ -189,7 +189,7 @@ async def save(
         revision = await add_revision(transaction, environment, agent, note=note, parent=base)
         await transaction.delete(await _find(transaction, id))
     await asyncio.to_thread(installation.shelf.discard, draft.folder)
-    return status(installation.store, revision)
+    return status(installation, revision)
 
 
 async def discard(installation: Installation, id: str) -> None:

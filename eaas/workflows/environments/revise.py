@@ -82,7 +82,7 @@ async def add_imported(
         revision = await add_revision(
             transaction, environment, agent, note=f"Imported from {source}"
         )
-    return status(installation.store, revision)
+    return status(installation, revision)
 
 
 async def supply(
@@ -118,7 +118,7 @@ async def fork(
         environment = changed(environment, {"name": new["id"], **new})
         await require_new(transaction, environment.id)
         revision = await add_revision(transaction, environment, agent, note="Forked", parent=base)
-    return status(installation.store, revision)
+    return status(installation, revision)
 
 
 async def revert(installation: Installation, id: str, number: int, agent: str) -> EnvironmentStatus:
@@ -128,7 +128,7 @@ async def revert(installation: Installation, id: str, number: int, agent: str) -
         environment = Environment.model_validate(base.description)
         note = f"Reverted to revision {number}"
         revision = await add_revision(transaction, environment, agent, note=note, parent=base)
-    return status(installation.store, revision)
+    return status(installation, revision)
 
 
 async def require_new(transaction: Transaction, id: str) -> None:
@@ -141,7 +141,7 @@ async def _add(
 ) -> EnvironmentStatus:
     async with installation.database.write() as transaction:
         revision = await add_revision(transaction, environment, agent, note=note)
-    return status(installation.store, revision)
+    return status(installation, revision)
 
 
 async def _store_parts(

@@ -36,7 +36,7 @@ async def add_artifact(
     lacks_in = await lacks_on_arrival(
         installation, transaction, surveys, reading, given.platforms, given.program
     )
-    proposal = propose(reading, await statuses(transaction, installation.store), given, lacks_in)
+    proposal = propose(reading, await statuses(transaction, installation), given, lacks_in)
     fields: dict[str, Any] = {
         "title": delivery.arrangement.title[:500],
         "year": reading.year,
