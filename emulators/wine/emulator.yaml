@@ -25,10 +25,6 @@ options:
     description: Runs the work from a copy that it can write to.
     type: boolean
     default: false
-  direct3d:
-    description: Offers Direct3D, drawn in software. DirectDraw is faster without it.
-    type: boolean
-    default: false
 x11:
   native: true
   agent: true

@@ -6,6 +6,8 @@ export WINEPREFIX="$2" WINEARCH=win32 WINEDEBUG=-all USER=user
 export WINEDLLOVERRIDES='mscoree=;mshtml=;winemenubuilder.exe='
 
 "$wine" wineboot --init
+# Debian's Wine looks for its own fonts in the wrong folder, and draws letters on title bars.
+cp "$(dirname "$wine")"/../share/wine/fonts/* "$WINEPREFIX/drive_c/windows/Fonts" || true
 "$wine" regedit /s "$(dirname "$0")/system.reg"
 "$(dirname "$wine")/wineserver" --wait
 
