@@ -67,6 +67,8 @@ class Recipe(Model):
     """The guest's code runs on this processor, so it starts only under the strictest sandbox."""
     agent: bool = False
     """A program of the emulator's folder runs beside the work; see `x11/agent.py`."""
+    opengl: bool = False
+    """Its X server offers OpenGL, drawn in software, which is slow to load."""
     arguments: tuple[str, ...] = ()
     """Each is a template for one argument."""
     variables: tuple[Annotated[str, Field(pattern=r"^\w+=")], ...] = ()

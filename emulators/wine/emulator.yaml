@@ -28,6 +28,7 @@ options:
 x11:
   native: true
   agent: true
+  opengl: true
   media: drives
   script: start.sh
   files:

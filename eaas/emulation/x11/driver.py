@@ -11,7 +11,15 @@ from typing import Any, Literal
 from eaas.base.errors import Conflict
 from eaas.base.tasks import first_of
 from eaas.emulation.confinement import Confinement
-from eaas.emulation.emulator import SYSTEM_DISK, Emulator, EmulatorFailed, Exit, ViewPath, Workplace
+from eaas.emulation.emulator import (
+    SYSTEM_DISK,
+    Emulator,
+    EmulatorFailed,
+    EndedUnseen,
+    Exit,
+    ViewPath,
+    Workplace,
+)
 from eaas.emulation.images import ImageError
 from eaas.emulation.priority import giving_way
 from eaas.emulation.process import Child
@@ -94,7 +102,9 @@ class X11Emulator(Emulator):
     async def _start_servers(self) -> None:
         environment = self.view_path.environment
         await self._sound.start(self._cleanup)
-        self._x = await start_x_server(self.workplace, environment.display, self._cleanup)
+        self._x = await start_x_server(
+            self.workplace, environment.display, self._cleanup, opengl=self._recipe.opengl
+        )
         relative = (
             environment.machine.pointer == "mouse" and "grab_pointer" in self._recipe.controls
         )
@@ -180,7 +190,8 @@ class X11Emulator(Emulator):
         except (EmulatorFailed, TimeoutError) as error:
             await child.kill()
             message = await self._why_not_started(child)
-            raise EmulatorFailed(message, child.output or "It opened no window.") from error
+            kind = EndedUnseen if (await self._exit_of(child)).orderly else EmulatorFailed
+            raise kind(message, child.output or "It opened no window.") from error
 
     async def _why_not_started(self, child: Child) -> str:
         if self.missing_libraries:

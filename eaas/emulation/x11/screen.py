@@ -35,7 +35,7 @@ class XServer:
 
 
 async def start_x_server(
-    workplace: Workplace, size: Screen, cleanup: contextlib.AsyncExitStack
+    workplace: Workplace, size: Screen, cleanup: contextlib.AsyncExitStack, *, opengl: bool
 ) -> XServer:
     folder, sandbox = workplace.folder / "screen", workplace.sandbox
     sockets, authority, cookie = folder / "sockets", folder / "authority", secrets.token_bytes(16)
@@ -53,8 +53,8 @@ async def start_x_server(
         *("-displayfd", str(descriptor), "-auth", "authority"),
         *("-nolisten", "tcp", "-noreset", "-s", "0"),
         *("-geometry", geometry, "-depth", "24", "-Log", "*:stderr:0"),
-        # Memory cannot be shared between sandboxes, and OpenGL in software is slow to load.
-        *("-extension", "MIT-SHM", "-extension", "GLX"),
+        # Memory cannot be shared between sandboxes.
+        *("-extension", "MIT-SHM", "+extension" if opengl else "-extension", "GLX"),
         *("-rfbport", "-1", "-rfbunixpath", "rfb", "-SecurityTypes", "None"),
         *("-SendCutText=0", "-AcceptCutText=0"),
     ]
