@@ -1,12 +1,14 @@
 import argparse
 import importlib
 import os
+import sys
 import tempfile
 from pathlib import Path
 
 BENCHMARKS = [
     "stream",
     "sessions",
+    "wine",
     "freeze",
     "crowds",
     "cluster",
@@ -19,7 +21,12 @@ BENCHMARKS = [
     "backup",
 ]
 
-parser = argparse.ArgumentParser(prog="make bench ARGS=")
+if sys.argv[1:2] == ["works"]:
+    sys.exit(importlib.import_module("tests.benchmarks.works").main(sys.argv[2:]))
+
+parser = argparse.ArgumentParser(
+    prog="make bench ARGS=", epilog="`works DIR` plays a folder of works: see `works --help`."
+)
 parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
 parser.add_argument("--quick", action="store_true", help="smaller workloads, for a first look")
 arguments = parser.parse_args()

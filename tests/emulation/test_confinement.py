@@ -64,7 +64,10 @@ def test_nothing_starts_without_the_sandbox():
         ("libc.setsid()", errno.EPERM),
         ("libc.setpgid(0, 0)", errno.EPERM),
         ("libc.unshare(0x10000000)", errno.ENOSYS),
-        ("libc.clone(libc._exit, ctypes.c_void_p(4096), 0x10000000, None)", errno.ENOSYS),
+        (
+            "libc.clone(libc._exit, ctypes.byref((ctypes.c_int * 999)(), 3968), 0x10000000, None)",
+            errno.ENOSYS,
+        ),
         ("libc.memfd_create(b'name', 0)", errno.ENOSYS),
         ("libc.shmget(0, 4096, 0o600)", errno.ENOSYS),
         ("libc.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)", errno.ENOSYS),
