@@ -7,7 +7,8 @@ from typer.core import TyperGroup
 SECTIONS = {
     "Starting": "demo serve doctor",
     "Taking discs in": "inspect ingest scan folders survey",
-    "Curating": "list files describe descriptions propose first-look vocabulary publish withdraw",
+    "Curating": "list files describe descriptions configure propose first-look vocabulary "
+    "publish withdraw",
     "Environments": "environments drafts limits",
     "Preserving": "export import verify deps sparql obsolescence",
     "Converting": "copies convert advise converters",

@@ -62,6 +62,9 @@ class SessionHost:
     async def wait(self) -> Exit:
         return await self._running.wait()
 
+    async def missing_libraries(self) -> list[str]:
+        return self._emulator.missing_libraries if self._emulator else []
+
     async def control(self, method: str, arguments: Parcel) -> tuple[Parcel, dict[int, int | None]]:
         """Call a method of the emulator. A medium to add goes into its folder, as it expects."""
         emulator = self._running
@@ -112,6 +115,7 @@ class SessionHost:
         )
         workplace.folder.mkdir()
         self._emulator = emulator = create_emulator(received, workplace)
+        stack.push_async_callback(emulator.release)
         await emulator.start()
         self._stage = LocalStage(emulator.display)
         routes = [web.get("/stream", self._stream), web.get("/feed", self._feed)]

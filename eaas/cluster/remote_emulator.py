@@ -50,6 +50,7 @@ class RemoteEmulator(Emulator, Stage):
         with self._cluster.dock.errand(self.view_path) as parcel:
             started: Started = await answer(self._host.start.remote(parcel))
         self._started = started
+        await self._fetch_missing_libraries()
         self.version, self.capabilities = started.version, started.capabilities
         self.restored, self.restore_failure = started.restored, started.restore_failure
         self.inserted, self._fed.absolute_pointer = started.inserted, started.absolute_pointer
@@ -67,6 +68,7 @@ class RemoteEmulator(Emulator, Stage):
             if ending.done():
                 with contextlib.suppress(NodeLost):
                     ended: Exit = ending.result()
+                    await self._fetch_missing_libraries()
                     return ended
         finally:
             ending.cancel()
@@ -75,6 +77,7 @@ class RemoteEmulator(Emulator, Stage):
 
     async def stop(self) -> None:
         await self._wind_down("stop")
+        await self._fetch_missing_libraries()
 
     async def release(self) -> None:
         if self._feeding:
@@ -183,6 +186,12 @@ class RemoteEmulator(Emulator, Stage):
         with self._cluster.dock.errand((given, named), inbox) as parcel:
             result, self.inserted = await answer(self._host.control.remote(method, parcel))
         return unpack(result, inbox or Path())
+
+    async def _fetch_missing_libraries(self) -> None:
+        if self.description.x11.missing_library and self.node and self._host and not self._lost:
+            with contextlib.suppress(NodeLost, TimeoutError):
+                async with asyncio.timeout(_STOP_SECONDS):
+                    self.missing_libraries = await answer(self._host.missing_libraries.remote())
 
     async def _wind_down(self, step: str) -> None:
         if self.node and self._host and not self._lost:

@@ -29,6 +29,10 @@ class EmulatorFailed(Unavailable):
         return type(self), (str(self), self.output)
 
 
+class EndedUnseen(EmulatorFailed):
+    """The program ended in good order before it showed a picture, as a silent installer does."""
+
+
 @dataclass(frozen=True)
 class Image:
     path: Path

@@ -20,6 +20,7 @@ FLAC = FileFormat("FLAC (Free Lossless Audio Codec)", "fmt/279", "audio/flac")
 PNG = FileFormat("Portable Network Graphics", "fmt/11", "image/png")
 RAW = FileFormat("Raw disk image")
 QCOW2 = FileFormat("QEMU copy-on-write disk image, version 2 or 3")
+TAR = FileFormat("Tape Archive Format", "x-fmt/265", "application/x-tar")
 _ISO_9660 = FileFormat("ISO 9660 Disk Image File", "fmt/468", "application/x-iso9660-image")
 
 _BY_FILE_SYSTEM = {
@@ -42,7 +43,7 @@ _BY_SUFFIX = {
     ".zip": FileFormat("ZIP Format", "x-fmt/263", "application/zip"),
     ".7z": FileFormat("7Zip format", "fmt/484"),
     ".gz": FileFormat("GZIP Format", "x-fmt/266", "application/gzip"),
-    ".tar": FileFormat("Tape Archive Format", "x-fmt/265", "application/x-tar"),
+    ".tar": TAR,
     ".txt": FileFormat("Plain Text File", "x-fmt/111", "text/plain"),
     ".webm": FileFormat("WebM", "fmt/573", "video/webm"),
     ".mp4": FileFormat("MPEG-4 Media File", "fmt/199", "video/mp4"),

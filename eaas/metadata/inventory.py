@@ -11,7 +11,7 @@ from eaas.emulation.environment import Environment
 from eaas.metadata import file_formats
 from eaas.metadata.copies import CopyRecord
 from eaas.metadata.export import Export
-from eaas.metadata.file_formats import FLAC, PNG, QCOW2, RAW, FileFormat, by_mime, by_name
+from eaas.metadata.file_formats import FLAC, PNG, QCOW2, RAW, TAR, FileFormat, by_mime, by_name
 from eaas.metadata.records import MediumRecord
 
 Role = Literal[
@@ -85,7 +85,7 @@ def environment_parts(environment: Environment) -> Iterator[Part]:
     for number, layer in enumerate(layers, 1):
         path = f"environment/{layer.sha256}.{layer.format}"
         name = f"layer {number} of the system disk of {environment.id}"
-        formats = (QCOW2 if layer.format == "qcow2" else RAW,)
+        formats = ({"qcow2": QCOW2, "raw": RAW, "tar": TAR}[layer.format],)
         yield Part("environment", path, name, layer.sha256, None, formats)
     if environment.rom and (sha256 := environment.rom.sha256):
         name = f"the ROM of {environment.id}"

@@ -15,16 +15,17 @@ from eaas.base.scratch import remove_tree, scratch_folder
 from eaas.base.settings import Settings
 from eaas.catalog.tables.base import new_id
 from eaas.emulation.drivers import create_emulator
-from eaas.emulation.emulator import Emulator, EmulatorFailed, ViewPath, Workplace
+from eaas.emulation.emulator import Emulator, EmulatorFailed, EndedUnseen, ViewPath, Workplace
 from eaas.emulation.janitor import Janitor
 from eaas.sessions.admission import Admission, Gateway, Place
 from eaas.sessions.liaison import Liaison
-from eaas.sessions.session import END_MESSAGES, Keeper, Purpose, Reason, Session
+from eaas.sessions.session import END_MESSAGES, Keeper, LibraryReport, Purpose, Reason, Session
 
 log = logging.getLogger(__name__)
 
 # A player that returns is told why its session ended.
 _REMEMBERED_ENDS = 200
+_INSTALLER_ENDED = "The installer has ended. What it changed is in the draft, ready to be saved."
 
 
 Placement = Callable[[ViewPath, Workplace], Emulator]
@@ -93,6 +94,7 @@ class Controller:
         keeper: Keeper | None = None,
         *,
         ticket: str | None = None,
+        library_report: LibraryReport | None = None,
     ) -> Session:
         """Return a session that has a picture, or raise with a message for the visitor."""
         if self._closed:
@@ -100,7 +102,7 @@ class Controller:
         id = new_id()
         workplace = dataclasses.replace(self._workplace, folder=self._workplace.folder / id)
         session = Session(id, purpose, self._placement(view_path, workplace), workplace.settings)
-        session.keeper = keeper
+        session.keeper, session.library_report = keeper, library_report
         started: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         self._lives[id] = asyncio.create_task(self._live_out(session, ticket, started))
         try:
@@ -190,6 +192,7 @@ class Controller:
         try:
             emulator.workplace.folder.mkdir()
             await emulator.start()
+            await session.report_libraries()
             self._ran.add(session.id)
             session.set_state("running")
             fields = {"session": session.id, "artifact": session.purpose.artifact}
@@ -197,7 +200,13 @@ class Controller:
             if not started.done():
                 started.set_result(None)
             ended = await emulator.wait()
+            await session.report_libraries()
         except Exception as error:
+            if isinstance(error, EndedUnseen) and session.purpose.draft and not started.done():
+                self._ran.add(session.id)
+                started.set_result(None)
+                session.end("switched-off", _INSTALLER_ENDED)
+                return
             if isinstance(error, Unavailable):
                 detail = error.output if isinstance(error, EmulatorFailed) else error
                 log.error("Session %s could not start: %s", session.id, detail)
@@ -209,6 +218,8 @@ class Controller:
             return
         if not ended.orderly:
             log.error("The emulator of session %s died: %s", session.id, ended.output)
+        elif session.purpose.draft and emulator.view_path.startup:
+            session.end("switched-off", _INSTALLER_ENDED)
         session.end("switched-off" if ended.orderly else "crashed", ended.message)
 
     def _remember(self, session: Session) -> None:

@@ -5,7 +5,7 @@ import contextlib
 import functools
 import secrets
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -62,6 +62,8 @@ class Purpose:
 
 Keeper = Callable[[Emulator], Awaitable[None]]
 """Saves what the guest has changed."""
+LibraryReport = Callable[[Sequence[str]], Awaitable[None]]
+"""Is told the libraries that the guest has asked for in vain."""
 
 
 class Session:
@@ -80,6 +82,8 @@ class Session:
         """When its player went away, if it has had one and has none now."""
         self.keeper: Keeper | None = None
         """Called at the end, however that comes."""
+        self.library_report: LibraryReport | None = None
+        self._reported_libraries = 0
         self.figures: Figures | None = None
         """What its player last reported."""
         self._settings = settings
@@ -201,6 +205,15 @@ class Session:
         finally:
             await self.emulator.stop()
             await self.emulator.release()
+            await self.report_libraries()
+
+    async def report_libraries(self) -> None:
+        """If there are new ones. The session goes on even where they cannot be recorded."""
+        missing = list(self.emulator.missing_libraries)
+        if self.library_report and len(missing) > self._reported_libraries:
+            with contextlib.suppress(Unavailable):
+                await self.library_report(missing)
+                self._reported_libraries = len(missing)
 
     async def _keep(self, keeper: Keeper) -> None:
         try:

@@ -13,6 +13,7 @@ from eaas.workflows.accounts import User
 from eaas.workflows.artifacts import find
 from eaas.workflows.environment_limits import claim
 from eaas.workflows.installation import Installation
+from eaas.workflows.missing_libraries import recorder
 from eaas.workflows.view_paths import view_path_of
 
 
@@ -53,7 +54,9 @@ async def start_session(
         licence=licence,
         unattended=user is None and audience.curator,
     )
-    session = await controller.start(view_path, purpose, ticket=ticket)
+    is_trial = revision.environment != artifact.environment
+    report = None if is_trial else recorder(installation, artifact)
+    session = await controller.start(view_path, purpose, ticket=ticket, library_report=report)
     if state and (failure := session.emulator.restore_failure):
         problem, version = str(failure), session.emulator.version
         if version != state.emulator_version:

@@ -1,6 +1,5 @@
 """An environment and media, with every file found."""
 
-import asyncio
 import logging
 from collections.abc import Sequence
 
@@ -13,11 +12,12 @@ from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.media import Medium, MediumFile
 from eaas.emulation.emulator import AudioTrack, Image, MountedMedium, Startup, ViewPath
 from eaas.emulation.environment import Environment
-from eaas.emulation.file_layers import list_files
+from eaas.emulation.work_settings import WorkSettings, apply_settings
 from eaas.media.extraction import Extraction
 from eaas.media.findings import FoundFile
 from eaas.media.reading import Reading, Startable
 from eaas.workflows.environments import needs
+from eaas.workflows.environments.installed import installed_startup
 from eaas.workflows.propose import program_for
 
 log = logging.getLogger(__name__)
@@ -26,11 +26,18 @@ log = logging.getLogger(__name__)
 async def view_path_of(
     transaction: Transaction, store: Store, artifact: Artifact, environment: Environment
 ) -> ViewPath:
+    view_path = await _as_described(transaction, store, artifact, environment)
+    return apply_settings(view_path, WorkSettings.model_validate(artifact.settings))
+
+
+async def _as_described(
+    transaction: Transaction, store: Store, artifact: Artifact, environment: Environment
+) -> ViewPath:
     media = [medium for medium in artifact.media if medium.sha256]
     suits = environment.suits
     found: Startable | FoundFile | None = None
-    if artifact.program and (path := await _installed(store, environment, artifact.program)):
-        return resolve(store, environment, media, Startup(None, path))
+    if installed := await installed_startup(store, environment, artifact.program):
+        return resolve(store, environment, media, installed)
     if artifact.program and (suits.runs or suits.director):
         place, found = await _chosen_program(transaction, media, artifact.program)
     elif found := program_for(Reading.model_validate(artifact.reading), suits):
@@ -83,16 +90,6 @@ def _mounted(store: Store, medium: Medium) -> MountedMedium:
         log.error("%s, the copy of %s, is missing or damaged: run `eaas verify`", path, medium.name)
         raise Unavailable(f"The archive's copy of {medium.name} is missing or damaged.")
     return MountedMedium(medium.kind, medium.name, path, medium.label, audio)
-
-
-async def _installed(store: Store, environment: Environment, path: str) -> str | None:
-    """As the system disk spells it. What is installed goes before its original on the disc."""
-    layers = environment.system_disk.layers if environment.system_disk else ()
-    tars = [store.path(layer.sha256) for layer in layers if layer.format == "tar"]
-    if not tars or needs(store, environment):
-        return None
-    files = await asyncio.to_thread(list_files, tars)
-    return next((file for file in files if file.casefold() == path.casefold()), None)
 
 
 async def _chosen_program(

@@ -3,7 +3,7 @@
 import { convertAll } from "./desk/copies.js";
 import { DescriptionForm } from "./desk/description.js";
 import { browseFiles } from "./desk/files.js";
-import { goTo, onSubmit, refresh } from "./forms.js";
+import { filledIn, goTo, onSubmit, refresh } from "./forms.js";
 import { call } from "./player/api.js";
 import { part } from "./player/dom.js";
 import { Player } from "./player/player.js";
@@ -28,6 +28,10 @@ async function play(tried) {
 
 player.addEventListener("statechange", () => {
   if (player.dataset.state === "ended") trial.hidden = true;
+  // A run may have missed a library.
+  if (["running", "ended"].includes(player.dataset.state ?? "")) {
+    refresh("#notices, #installations, #needs").catch(() => {});
+  }
 });
 
 /** Panels save what they hold when they hear `beforenext`. One that cannot keeps the page here. */
@@ -93,6 +97,37 @@ onSubmit(form("#environments"), async (data) => {
   trial.hidden = true;
   await refresh();
   return "Environment chosen.";
+});
+
+onSubmit(form("#settings"), async (data) => {
+  /** @type {Record<string, any>} */
+  const body = { options: {}, display: {} };
+  for (const [field, value] of Object.entries(filledIn(data))) {
+    const [group, name] = field.split(/\.(.*)/);
+    if (name) body[group][name] = value;
+    else body[field] = value;
+  }
+  await call("PUT", `${route}/settings`, { body });
+  await Promise.all([refresh(), play()]);
+  return "Settings saved.";
+});
+
+onSubmit(form("#installing"), async (data) => {
+  const { plan, library, program } = filledIn(data);
+  if (plan) {
+    const draft = await call("POST", "drafts", { body: JSON.parse(String(plan)) });
+    await player.stop();
+    return goTo(`drafts/${draft.id}?autoplay=1`);
+  }
+  if (library) {
+    await call("POST", `${route}/libraries/${encodeURIComponent(String(library))}`);
+    // Its environment may now be one that this page does not list.
+    await player.stop();
+    return goTo(`desk/${id}?autoplay=1&${filter}`);
+  }
+  await description.set("program", String(program));
+  await Promise.all([refresh(), play()]);
+  return "";
 });
 
 const files = document.getElementById("files");

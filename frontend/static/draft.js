@@ -3,18 +3,25 @@
 import { filledIn, goTo, onSubmit } from "./forms.js";
 import { call } from "./player/api.js";
 import { part } from "./player/dom.js";
-import "./player/player.js";
+import { Player } from "./player/player.js";
 
-const draft = `drafts/${part(document, "[data-draft]", HTMLElement).dataset.draft}`;
+const { dataset } = part(document, "[data-draft]", HTMLElement);
+const draft = `drafts/${dataset.draft}`;
+const desk = dataset.work && `desk/${dataset.work}`;
+
+document.getElementById("browse")?.addEventListener("click", () => {
+  part(document, "eaas-player", Player).start({ boot: true });
+});
 
 onSubmit(part(document, "#save", HTMLFormElement), async (data, tell) => {
   const { discard, id, note, ...software } = filledIn(data);
   if (discard) {
     if (!confirm("Discard everything that was done in this draft?")) return "";
     await call("DELETE", draft);
-    return goTo("environments");
+    return goTo(desk || "environments");
   }
   tell("Saving…");
   const body = { id, note, installed: software.name ? [software] : [] };
-  return goTo(`environments/${(await call("POST", `${draft}/save`, { body })).id}`);
+  const saved = await call("POST", `${draft}/save`, { body });
+  return goTo(desk ? `${desk}?autoplay=1` : `environments/${saved.id}`);
 });

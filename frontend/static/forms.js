@@ -29,12 +29,18 @@ export function onSubmit(form, save) {
   });
 }
 
-/** Replace the parts marked `data-fresh` with what the server renders now. */
-export async function refresh() {
+/**
+ * Replace the parts marked `data-fresh` with what the server renders now.
+ * @param {string} [selector] Only these of them.
+ */
+export async function refresh(selector = "[data-fresh]") {
   const html = await (await fetch(location.href)).text();
   const page = new DOMParser().parseFromString(html, "text/html");
-  for (const element of document.querySelectorAll("[data-fresh]")) {
+  for (const element of document.querySelectorAll(selector)) {
     const fresh = page.getElementById(element.id);
+    // What is being typed into a form stays, unless the form itself is now another.
+    const { holdsEdits } = /** @type {HTMLElement} */ (element).dataset;
+    if (holdsEdits !== undefined && fresh?.innerHTML === element.innerHTML) continue;
     if (fresh) element.replaceChildren(...fresh.childNodes);
   }
 }

@@ -43,9 +43,11 @@ class NeedExample(Base):
 
 
 class MissingLibrary(Base):
-    """One that the artifact's latest run asked for in vain."""
+    """One that the artifact's sessions have asked for in vain."""
 
     __tablename__ = "missing_libraries"
+    DEPENDS_ON = ("environment", "program", "settings")
+    """It is forgotten when one of these fields of the artifact changes."""
 
     artifact_id: Mapped[str] = mapped_column(
         ForeignKey("artifacts.id", ondelete="CASCADE"), primary_key=True
@@ -63,3 +65,9 @@ def _mark_changed(mapper: Any, connection: Connection, artifact: Artifact) -> No
     if any(inspect(artifact).attrs[name].history.has_changes() for name in _DERIVED_FROM):
         connection.execute(delete(StaleArtifact).where(StaleArtifact.artifact_id == artifact.id))
         _mark_new(mapper, connection, artifact)
+
+
+@event.listens_for(Artifact, "after_update")
+def _forget_libraries(_: Any, connection: Connection, artifact: Artifact) -> None:
+    if any(inspect(artifact).attrs[n].history.has_changes() for n in MissingLibrary.DEPENDS_ON):
+        connection.execute(delete(MissingLibrary).where(MissingLibrary.artifact_id == artifact.id))

@@ -48,6 +48,40 @@ def describe(
 
 
 @app.command()
+def configure(
+    id: Id,
+    settings: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[NAME=VALUE]...",
+            help="Such as windows_version=win95. With no value, it is the environment's again.",
+        ),
+    ] = None,
+    reset: Annotated[bool, typer.Option("--reset", help="First remove every setting.")] = False,
+    as_json: Json = False,
+    data: Data = None,
+) -> None:
+    """Show or change how one work runs: its Windows version, screen, arguments and the like."""
+    from eaas.workflows import configuring
+
+    pairs = [setting.partition("=") for setting in settings or []]
+    if not all(equals for _, equals, _ in pairs):
+        raise typer.BadParameter("write each as NAME=VALUE")
+    typed = {name.strip().lower().replace("-", "_"): value.strip() for name, _, value in pairs}
+    if typed or reset:
+        now = run(data, lambda i: configuring.change_settings(i, id, typed, agent(), reset=reset))
+    else:
+        now = run(data, lambda i: configuring.get_settings(i, id))
+    if as_json:
+        print_json(now)
+    else:
+        print_table(
+            (name, ", ".join(value) if isinstance(value, tuple) else str(value))
+            for name, value in now.values().items()
+        )
+
+
+@app.command()
 def publish(id: Id, as_json: Json = False, data: Data = None) -> None:
     """Open an artifact to visitors."""
     _set_published(id, True, as_json, data)

@@ -29,6 +29,12 @@ def begin(
     blank_disk: Annotated[
         int | None, typer.Option(metavar="MB", help="Boot the installer against a blank disk.")
     ] = None,
+    program: Annotated[
+        str, typer.Option(metavar="PATH", help="For Wine: the installer to start.")
+    ] = "",
+    work: Annotated[
+        str | None, typer.Option(metavar="ID", help="The work that it installs, and then starts.")
+    ] = None,
     new_id: NewId = None,
     name: Name = None,
     as_json: Json = False,
@@ -40,7 +46,7 @@ def begin(
     from eaas.workflows.ingest import ingest
 
     fields = {"environment": environment, "id": new_id, "name": name, "blank_disk_mb": blank_disk}
-    plan = validated(drafts.Plan, fields)
+    plan = validated(drafts.Plan, fields | {"program": program, "work": work})
     named = {m: Path(m).exists() or not re.fullmatch(r"[0-9a-z]{12}", m) for m in media or []}
 
     async def ingest_and_begin(installation: "Installation") -> "DraftRecord":

@@ -29,7 +29,7 @@ class NewSession(Model):
     draft: Text = ""
     """For a curator: an environment to prepare, in place of an artifact."""
     boot: bool = False
-    """Start from the beginning, even where the artifact has a frozen state."""
+    """Start from the beginning: not from a frozen state, and not with a draft's installer."""
     environment: Text | None = None
     """For a curator: an environment to try, in place of the artifact's own."""
     ticket: Annotated[str, Field(max_length=100)] | None = None
@@ -168,7 +168,9 @@ async def _start(call: Call, body: NewSession) -> Session:
     installation, controller = call.installation, call.controller
     if body.draft:
         name = call.curator().name
-        return await drafts.start(installation, controller, body.draft, name, call.address)
+        return await drafts.start(
+            installation, controller, body.draft, name, call.address, boot=body.boot
+        )
     if body.changes:
         return await changes.resume(
             installation, controller, body.artifact, call.account(), call.address, call.audience

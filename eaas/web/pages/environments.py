@@ -5,9 +5,10 @@ from aiohttp import web
 
 from eaas.web.call import Call
 from eaas.web.templates import render
-from eaas.workflows.artifacts import list_software
+from eaas.workflows.artifacts import get_artifact, list_software
 from eaas.workflows.environment_limits import get_limits
-from eaas.workflows.environments import drafts, list_environments, list_revisions
+from eaas.workflows.environments import drafts, get_environment, list_environments, list_revisions
+from eaas.workflows.environments.installed import has_system_folder
 
 routes = web.RouteTableDef()
 
@@ -37,6 +38,7 @@ async def environment(request: web.Request) -> web.Response:
         revisions=revisions,
         limits=await get_limits(call.installation, revisions[0].id),
         description=yaml.safe_dump(document, sort_keys=False, allow_unicode=True),
+        has_system_folder=has_system_folder(revisions[0].environment),
         installers=await list_software(call.installation),
     )
 
@@ -46,4 +48,13 @@ async def draft(request: web.Request) -> web.Response:
     call = await Call.of(request)
     user = call.curator()
     found = await drafts.get_draft(call.installation, request.match_info["id"])
-    return render(request, user, "draft.html", draft=found, autoplay="autoplay" in request.query)
+    base = await get_environment(call.installation, found.base.rpartition("@")[0])
+    return render(
+        request,
+        user,
+        "draft.html",
+        draft=found,
+        work=found.work and await get_artifact(call.installation, found.work, call.audience),
+        has_system_folder=has_system_folder(base.environment),
+        autoplay="autoplay" in request.query,
+    )

@@ -12,7 +12,8 @@ from eaas.catalog.whereabouts import POSTGRESQL_NOTE, SQLITE_FILE
 from eaas.workflows.backup.archive import FILE_SYSTEMS_OWN, Archive, Entry
 from eaas.workflows.installation import Installation
 
-_TEMPORARY = {"sessions", "ingests", "converting", "uploads", "locks", "cache", FILE_SYSTEMS_OWN}
+_TEMPORARY = {"sessions", "ingests", "converting", "uploads", "locks", FILE_SYSTEMS_OWN}
+_CACHES = {"cache", "unpacked"}
 _COLLECTED_APART = {"store", "changes", POSTGRESQL_NOTE}
 
 
@@ -58,10 +59,14 @@ class Collector:
     def others(self) -> list[Entry]:
         """Settings, knowledge files, keys, and whatever else people have put there."""
         folder, entries = self._installation.folder, []
+        passed_over = {folder.resolve(), self._archive.root}
+        if unpacked := self._installation.settings.unpacked_folder:
+            passed_over.add(unpacked.resolve())
+        left_out = _TEMPORARY | _CACHES | _COLLECTED_APART
         for top in sorted(folder.iterdir()):
-            if top.name in _TEMPORARY | _COLLECTED_APART or top.name.startswith(SQLITE_FILE):
+            if top.name in left_out or top.name.startswith(SQLITE_FILE):
                 continue
-            for path in _files_in(top, {folder.resolve(), self._archive.root}):
+            for path in _files_in(top, passed_over):
                 with contextlib.suppress(FileNotFoundError):
                     entries.append(self._file(path))
         return entries

@@ -16,19 +16,25 @@ from eaas.base.models import Model, Text
 from eaas.base.threads import entered_in_thread
 from eaas.catalog.database import Transaction
 from eaas.catalog.revisions import add_revision, current_revisions, find_revision
+from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.environments import Draft, Revision
+from eaas.catalog.tables.media import Medium
 from eaas.emulation.emulator import SYSTEM_DISK, Emulator
 from eaas.emulation.environment import Environment, Identifier, Name, Software
 from eaas.emulation.images import create_overlay
+from eaas.emulation.work_settings import WorkSettings, apply_settings
 from eaas.sessions.controller import Controller
 from eaas.sessions.session import Purpose, Session
 from eaas.workflows.access import STAFF
-from eaas.workflows.artifacts import Line, find
+from eaas.workflows.artifacts import Description, Line, ProgramPath, apply_description, find
 from eaas.workflows.changes import shelve
 from eaas.workflows.environment_limits import claim
 from eaas.workflows.environments import EnvironmentStatus, status
-from eaas.workflows.environments.revise import changed, require_new
+from eaas.workflows.environments.installed import has_system_folder, likeliest_program
+from eaas.workflows.environments.installers import own_installers, startup_on
+from eaas.workflows.environments.revise import changed, require_new, with_layer
 from eaas.workflows.installation import Installation
+from eaas.workflows.needs.knowledge import load_knowledge
 from eaas.workflows.view_paths import resolve
 
 
@@ -42,10 +48,17 @@ class Plan(Model):
     """Start with a blank disk of this size, and boot the installer."""
     artifacts: Annotated[list[Text], Field(max_length=20)] = []
     """Those whose media go into the disc changer."""
+    program: ProgramPath = ""
+    """For Wine: the installer to start, on those media. By default the likeliest one."""
+    work: Text | None = None
+    """The artifact that moves to the environment once that is saved."""
+    installs: Annotated[list[Software], Field(max_length=100)] = []
+    """What the installer installs. With none, it is the `work` itself, which then starts on C:."""
 
 
 class Outcome(Model):
     installed: Annotated[list[Software], Field(max_length=100)] = []
+    """By default what the draft's plan says that it installs."""
     note: Line = ""
     id: Identifier | None = None
     """Save it as this new environment after all."""
@@ -59,6 +72,9 @@ class DraftRecord(Model):
     """As `environment@number`."""
     boots_medium: bool
     artifacts: list[str]
+    program: str
+    work: str | None
+    installs: list[Software]
     has_changes: bool
     agent: str
     changed_at: datetime
@@ -67,7 +83,8 @@ class DraftRecord(Model):
 async def begin(installation: Installation, plan: Plan, agent: str) -> DraftRecord:
     async with installation.database.read() as transaction:
         base = await find_revision(transaction, plan.environment, None)
-        artifacts = [(await find(transaction, id, STAFF)).id for id in plan.artifacts]
+        artifacts = [await find(transaction, id, STAFF) for id in plan.artifacts]
+        work = (await find(transaction, plan.work, STAFF)).id if plan.work else None
         if plan.id not in (None, base.environment):
             await require_new(transaction, plan.id or "")
     environment = Environment.model_validate(base.description)
@@ -84,7 +101,10 @@ async def begin(installation: Installation, plan: Plan, agent: str) -> DraftReco
         base_id=base.id,
         description=environment.document(),
         boots_medium=bool(plan.blank_disk_mb),
-        artifacts=artifacts,
+        artifacts=[artifact.id for artifact in artifacts],
+        program=await _installer(installation, plan, environment, artifacts),
+        work=work,
+        installs=[software.model_dump(mode="json") for software in plan.installs],
         agent=agent,
     )
     async with installation.database.write() as transaction:
@@ -96,10 +116,35 @@ async def begin(installation: Installation, plan: Plan, agent: str) -> DraftReco
 def _check(plan: Plan, environment: Environment) -> None:
     if "keep-changes" not in environment.capabilities:
         raise Conflict(f"The emulator of {environment.id} has no disk that can be saved.")
+    if has_system_folder(environment):
+        if plan.blank_disk_mb:
+            raise BadInput(f"{environment.id} brings its own system, and takes no blank disk.")
+        return
+    if plan.program:
+        raise BadInput(
+            f"program: {environment.id} boots a system, in which you start the installer"
+        )
     if plan.blank_disk_mb and not plan.artifacts:
         raise BadInput("A blank disk needs an installer to boot.")
     if environment.system_disk is None and not (plan.blank_disk_mb and plan.id):
         raise BadInput(f"{environment.id} has no system disk: give a blank disk and a new id.")
+
+
+async def _installer(
+    installation: Installation, plan: Plan, environment: Environment, artifacts: list[Artifact]
+) -> str:
+    if not has_system_folder(environment):
+        return ""
+    knowledge = await asyncio.to_thread(load_knowledge, installation.folder)
+    async with installation.database.read() as transaction:
+        if plan.program:
+            return (await startup_on(transaction, _media(artifacts), plan.program)).path
+        found = await own_installers(transaction, knowledge, artifacts[0]) if artifacts else []
+    return found[0] if found else ""
+
+
+def _media(artifacts: list[Artifact]) -> list[Medium]:
+    return [medium for artifact in artifacts for medium in artifact.media if medium.sha256]
 
 
 async def _blank(installation: Installation, megabytes: int) -> dict[str, str]:
@@ -110,23 +155,40 @@ async def _blank(installation: Installation, megabytes: int) -> dict[str, str]:
 
 
 async def start(
-    installation: Installation, controller: Controller, id: str, account: str, address: str
+    installation: Installation,
+    controller: Controller,
+    id: str,
+    account: str,
+    address: str,
+    *,
+    boot: bool = False,
 ) -> Session:
-    """What the guest writes stays with the draft, however the session ends."""
+    """What the guest writes stays with the draft, however the session ends.
+
+    With `boot` it starts the system without the installer, which in Wine is a file manager.
+    """
     await stop(controller, id)
     async with installation.database.read() as transaction:
         draft = await _find(transaction, id)
-        artifacts = [await find(transaction, a, STAFF) for a in draft.artifacts]
+        media = _media([await find(transaction, a, STAFF) for a in draft.artifacts])
+        starts = draft.program and not boot
+        startup = await startup_on(transaction, media, draft.program) if starts else None
+        work = await transaction.get(Artifact, draft.work) if draft.work else None
         base = await transaction.get_one(Revision, draft.base_id)
         licence = await claim(transaction, base.environment, None, curator=True)
     environment = Environment.model_validate(draft.description)
-    media = [medium for artifact in artifacts for medium in artifact.media if medium.sha256]
     if draft.boots_medium:
         kinds = [kind for kind in ("cdrom", "floppy") if any(m.kind == kind for m in media)]
         environment = changed(environment, {"boot": [*kinds, "disk"]})
     disks = await asyncio.to_thread(installation.shelf.disks, draft.folder)
+    view_path = resolve(installation.store, environment, media, startup)
+    if work:
+        # An installer wants the work's Windows version and code page, but not how it is started.
+        own = WorkSettings.model_validate(work.settings)
+        options = {name: value for name, value in own.options.items() if name != "writable_copy"}
+        view_path = apply_settings(view_path, WorkSettings(options=options, display=own.display))
     return await controller.start(
-        dataclasses.replace(resolve(installation.store, environment, media), changes=disks),
+        dataclasses.replace(view_path, changes=disks),
         Purpose(address, account, None, draft.base_id, draft.id, licence),
         functools.partial(_keep, installation, draft.id),
     )
@@ -164,19 +226,16 @@ async def save(
         raise Conflict("Nothing has been installed yet: start the draft, then shut it down.")
     with needing_room("The draft is kept but could not be saved as an environment"):
         blob = await asyncio.to_thread(installation.store.add, disks[SYSTEM_DISK])
-    document = draft.description
-    layers = [*document["system_disk"]["layers"], {"sha256": blob.sha256, "format": "qcow2"}]
-    replaced = {software.name.casefold() for software in outcome.installed}
-    kept = [item for item in document["software"] if item["name"].casefold() not in replaced]
-    environment = changed(
-        Environment.model_validate(document),
-        {
-            "id": outcome.id or document["id"],
-            "system_disk": document["system_disk"] | {"layers": layers},
-            "software": [*kept, *outcome.installed],
-        },
-    )
-    names = [" ".join(filter(None, [item.name, item.version])) for item in outcome.installed]
+    format = disks[SYSTEM_DISK].suffix.removeprefix(".")
+    installed = outcome.installed or [Software.model_validate(item) for item in draft.installs]
+    environment = Environment.model_validate(draft.description)
+    named = {"id": outcome.id or environment.id}
+    environment = with_layer(environment, blob.sha256, format, installed, named)
+    moved = {"environment": environment.id}
+    if draft.work and format == "tar" and not draft.installs:
+        program = await asyncio.to_thread(likeliest_program, disks[SYSTEM_DISK])
+        moved |= {"program": program} if program else {}
+    names = [" ".join(filter(None, [item.name, item.version])) for item in installed]
     note = outcome.note or (f"Installed {', '.join(names)}" if names else "Changed the disk")
     async with installation.database.write() as transaction:
         current = (await current_revisions(transaction)).get(environment.id)
@@ -188,6 +247,8 @@ async def save(
         base = await transaction.get_one(Revision, draft.base_id)
         revision = await add_revision(transaction, environment, agent, note=note, parent=base)
         await transaction.delete(await _find(transaction, id))
+        if draft.work and (work := await transaction.get(Artifact, draft.work)):
+            await apply_description(transaction, work, Description.model_validate(moved), agent)
     await asyncio.to_thread(installation.shelf.discard, draft.folder)
     return status(installation, revision)
 
@@ -225,6 +286,9 @@ async def _record(transaction: Transaction, draft: Draft) -> DraftRecord:
         base=f"{base.environment}@{base.number}",
         boots_medium=draft.boots_medium,
         artifacts=draft.artifacts,
+        program=draft.program,
+        work=draft.work,
+        installs=[Software.model_validate(item) for item in draft.installs],
         has_changes=draft.folder is not None,
         agent=draft.agent,
         changed_at=draft.changed_at,

@@ -15,11 +15,12 @@ from eaas.emulation.registry import emulator_descriptions
 from eaas.workflows.artifacts import SYSTEM_DRIVE
 
 _PROGRAM = re.compile(r"\.(exe|scr)$", re.I)
-_TOOL = re.compile(r"^windows/|(^|/)[^/]*(unins|unst|unwise|setup|install|remove)[^/]*$", re.I)
+_TOOL = re.compile(r"^windows/.*\.exe$|(unins|unst|unwise|setup|install|remove|readme)[^/]*$", re.I)
 
 
 def has_system_folder(environment: Environment) -> bool:
-    return emulator_descriptions()[environment.emulator].x11.system is not None
+    emulator = emulator_descriptions().get(environment.emulator)
+    return emulator is not None and emulator.x11.system is not None
 
 
 async def installed_files(store: Store, environment: Environment) -> tuple[str, ...]:
@@ -36,8 +37,21 @@ async def installed_files(store: Store, environment: Environment) -> tuple[str, 
 async def installed_programs(store: Store, environment: Environment) -> list[str]:
     """As a work's `program` names them. Uninstallers and the system's own come last."""
     programs = filter(_PROGRAM.search, await installed_files(store, environment))
-    ranked = sorted(programs, key=lambda path: (bool(_TOOL.search(path)), path.casefold()))
-    return [SYSTEM_DRIVE + path for path in ranked]
+    return [SYSTEM_DRIVE + path for path in sorted(programs, key=_rank)]
+
+
+def likeliest_program(layer: Path) -> str | None:
+    """Blocks. Of those that this layer installs."""
+    programs = filter(_PROGRAM.search, list_files([layer]))
+    best = min((path for path in programs if not _TOOL.search(path)), key=_rank, default=None)
+    return best and SYSTEM_DRIVE + best
+
+
+def _rank(path: str) -> tuple[bool, int, bool, str]:
+    """A work's own program is mostly at the top of its folder, and named like it."""
+    *folders, name = (re.sub(r"\W", "", part) for part in path.casefold().split("/"))
+    is_namesake = any(folder[:4] == name[:4] for folder in folders)
+    return bool(_TOOL.search(path)), len(folders), not is_namesake, path.casefold()
 
 
 async def installed_startup(store: Store, environment: Environment, program: str) -> Startup | None:

@@ -1,7 +1,7 @@
 """New revisions: from a description, from a disk or ROM, and from earlier revisions."""
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,16 +17,34 @@ from eaas.catalog.database import Transaction
 from eaas.catalog.revisions import add_revision, current_revisions, find_revision
 from eaas.catalog.store import checksum, stage
 from eaas.catalog.tables.environments import Revision
-from eaas.emulation.environment import DiskLayer, Environment
+from eaas.emulation.environment import DiskLayer, Environment, Software
+from eaas.emulation.file_layers import check_layer
 from eaas.emulation.images import import_image
 from eaas.emulation.registry import emulator_descriptions
 from eaas.emulation.roms import check_rom
 from eaas.workflows.environments import EnvironmentStatus, get_environment, status
+from eaas.workflows.environments.installed import has_system_folder
 from eaas.workflows.installation import Installation
 
 
 def changed(environment: Environment, fields: Mapping[str, Any]) -> Environment:
     return validated(Environment, environment.document() | dict(fields))
+
+
+def with_layer(
+    environment: Environment,
+    sha256: str,
+    format: str,
+    installed: Sequence[Software],
+    fields: Mapping[str, Any],
+) -> Environment:
+    """What was installed replaces software of the same name."""
+    disk = environment.document().get("system_disk", {"layers": []})
+    layers = [*disk["layers"], {"sha256": sha256, "format": format}]
+    replaced = {software.name.casefold() for software in installed}
+    kept = [item for item in environment.software if item.name.casefold() not in replaced]
+    added = {"system_disk": disk | {"layers": layers}, "software": [*kept, *installed]}
+    return changed(environment, {**added, **fields})
 
 
 def read_environment(path: Path) -> Environment:
@@ -157,7 +175,11 @@ async def _store_parts(
         emulator = emulator_descriptions()[environment.emulator]
         await asyncio.to_thread(check_rom, emulator, rom, str(rom))
         fields["rom"] = {"sha256": (await asyncio.to_thread(installation.store.add, rom)).sha256}
-    if disk:
+    if disk and has_system_folder(environment):
+        await asyncio.to_thread(check_layer, disk, str(disk))
+        layer = await asyncio.to_thread(installation.store.add, disk)
+        fields["system_disk"] = {"layers": [DiskLayer(sha256=layer.sha256, format="tar")]}
+    elif disk:
         async with entered_in_thread(installation.store.staging()) as workspace:
             progress(f"Examining {file_name(disk)}", None)
             found = await asyncio.to_thread(disk.resolve)

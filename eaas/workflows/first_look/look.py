@@ -12,6 +12,7 @@ from eaas.emulation.environment import Environment
 from eaas.sessions.session import END_MESSAGES, Session
 from eaas.workflows.access import STAFF
 from eaas.workflows.artifacts import find
+from eaas.workflows.environments.installed import has_system_folder
 from eaas.workflows.first_look import judging, sheets
 from eaas.workflows.first_look.comparison import Appearance, Details
 from eaas.workflows.first_look.places import GiveWay, Places
@@ -34,9 +35,13 @@ class _Evidence:
 
 def usual_seconds(environment: Environment) -> float:
     """Long enough for its system to have started within the first part."""
-    if environment.system_disk is None:
+    if not _boots_a_system(environment):
         return 20
     return 300 if {"win32", "macosx"} & set(environment.suits.runs) else 150
+
+
+def _boots_a_system(environment: Environment) -> bool:
+    return environment.system_disk is not None and not has_system_folder(environment)
 
 
 async def look_at(
@@ -80,7 +85,7 @@ async def _observe(places: Places, look: FirstLook, evidence: _Evidence, seconds
         alone = await watch(session, seconds, places.check, stills=sheets.FRAMES)
         look.problem = _early_end(session)
     # A system's own chime is not the work's sound.
-    has_system = session.emulator.view_path.environment.system_disk is not None
+    has_system = _boots_a_system(session.emulator.view_path.environment)
     if alone.glances:
         await asyncio.to_thread(_judge, look, evidence, alone, seconds, has_system)
     if look.problem or not (look.draws or look.sounds):

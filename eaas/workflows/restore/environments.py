@@ -11,6 +11,7 @@ from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.environments import Revision
 from eaas.emulation.emulator import Image
 from eaas.emulation.environment import Environment
+from eaas.emulation.file_layers import check_layer
 from eaas.emulation.images import import_image
 from eaas.emulation.registry import emulator_descriptions
 from eaas.emulation.roms import check_rom
@@ -38,7 +39,9 @@ async def check_parts(installation: Installation, arrival: Arrival, workspace: P
                 continue
             staged = arrival.staged.get(part.sha256)
             path = staged.path if staged else installation.store.path(part.sha256)
-            if place < len(layers):
+            if place < len(layers) and layers[place].format == "tar":
+                await asyncio.to_thread(check_layer, path, part.name)
+            elif place < len(layers):
                 image = await import_image(installation.sandbox, path, workspace, part.name)
                 if image != Image(path, layers[place].format):
                     raise BadInput(f"{part.name} is not a {layers[place].format} image")
