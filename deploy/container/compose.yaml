@@ -8,6 +8,8 @@ services:
     build:
       context: ../..
       dockerfile: deploy/container/Dockerfile
+      args:
+        WITHOUT: ${WITHOUT:-}
     restart: unless-stopped
     depends_on:
       database:
@@ -27,6 +29,7 @@ services:
     security_opt:
       - no-new-privileges:true
       # Docker's defaults deny bubblewrap its user namespace, its mounts and its own /proc.
+      # Wine never starts without it.
       - seccomp=unconfined
       - apparmor=unconfined
       - systempaths=unconfined

@@ -60,6 +60,7 @@ _WINE = "modify_ldt process_vm_readv process_vm_writev ptrace"
 _ALLOWED = " ".join((_FILES, _MEMORY, _PROCESSES, _SIGNALS_AND_WAITING, _SOCKETS, _WINE)).split()
 # Pausing, counting and killing all go by the process group.
 _REFUSED = ("setsid", "setpgid")
+# i386's `socketcall` hides the family from a filter, and its C library has no other way.
 _FAMILIES = (socket.AF_UNIX, socket.AF_INET, socket.AF_INET6, socket.AF_NETLINK)
 _CLONE_NAMESPACES = 0x7E020000
 

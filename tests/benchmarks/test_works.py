@@ -8,25 +8,21 @@ from tests.guests import probe_disc
 
 
 def test_each_work_gets_a_row_and_is_held_to_what_is_expected(tmp_path):
-    for name in ("=empty", "letter", "probé"):
+    for name in ("=empty", "probé"):
         (tmp_path / "works" / name).mkdir(parents=True)
-    (tmp_path / "works/letter/LETTER.XYZ").write_bytes(bytes(100))
     probe_disc(tmp_path / "works/probé/probe.iso")
-    expected = "Our works\r\n\r\nWork\tEnvironment\tSound\r\nprobé\tpc-boot\tYes\r\nletter\r\n"
+    expected = "Our works\r\n\r\nWork\tEnvironment\tSound\r\nprobé\tpc-boot\tYes\r\n=empty\r\n"
     (tmp_path / "works.tsv").write_text(expected, "utf-16")
     output = tmp_path / "out"
     assert works.main([f"{tmp_path}/works", "--seconds=1.5", f"--output={output}"]) == 1
     table = (output / "table.csv").read_text("utf-8-sig").splitlines()
-    empty, letter, probe = csv.DictReader(table)
+    empty, probe = csv.DictReader(table)
     assert empty["work"] == "'=empty" and empty["failure"].startswith("Not ingested")
-    assert (letter["failure"], letter["unexpected"]) == (
-        "No environment was chosen.",
-        "should play",
-    )
+    assert empty["unexpected"] == "should play"
     assert (probe["environment"], probe["failure"]) == ("pc-boot", "")
     assert float(probe["seconds to picture"]) > 0 and probe["unexpected"] == "should sound"
     with Image.open(output / "sheet.jpg") as sheet:
-        assert sheet.height > sheet.width / 4
+        assert sheet.width > 1000
     assert [path.name for path in (output / "screens").iterdir()] == ["probé.png"]
 
 

@@ -118,7 +118,7 @@ async def _bare_wine(folder):
     async with contextlib.AsyncExitStack() as stack:
         janitor = stack.enter_context(contextlib.closing(Janitor(folder)))
         workplace = Workplace(folder, Sandbox(False), janitor, Settings())
-        x = await start_x_server(workplace, Screen(width=800, height=600), stack)
+        x = await start_x_server(workplace, Screen(width=800, height=600), stack, opengl=False)
         stack.callback(asyncio.create_task(x.screen.run()).cancel)
         await stack.enter_async_context(x.screen.watched())
         yield _BareWine(folder, janitor, x)

@@ -171,7 +171,11 @@ async def _run(site, token, id, outcome, seconds):
     proposal = (await site.call("GET", f"artifacts/{id}/proposal", token)).json
     gap = (await site.call("GET", f"artifacts/{id}/needs", token)).json
     chosen = next((c for c in proposal["environments"] if c["id"] == outcome.environment), {})
-    outcome.program = chosen.get("program") or proposal["program"] or ""
+    outcome.program = (chosen or proposal)["program"] or ""
+    if chosen and not (outcome.program or outcome.failure):
+        described = (await site.call("GET", f"environments/{outcome.environment}", token)).json
+        if not described["environment"]["suits"].get("boots"):
+            outcome.failure = "No program was chosen, so the picture is the environment's own."
     needs = [*chosen.get("needs", ()), *(lack["name"] for lack in gap["lacks"])]
     outcome.needs = [need.partition(" (run `")[0] for need in needs]
 

@@ -31,9 +31,20 @@ def test_systemd_accepts_the_unit(tmp_path):
     assert result.returncode == 0 and "eaas.service" not in result.stderr, result.stderr
 
 
+def test_the_unit_leaves_wine_its_32_bit_calls_and_its_sandbox():
+    options = set(re.findall(r"^(\w+)=", (DEPLOY / "eaas.service").read_text(), re.MULTILINE))
+    assert "User" in options
+    assert not options & {"SystemCallArchitectures", "SystemCallFilter", "RestrictNamespaces"}
+
+
 def compose_variables():
     text = (DEPLOY / "container/compose.yaml").read_text()
-    given = {"DOMAIN": "museum.example", "SITE_PATH": "/art/", "DATABASE_PASSWORD": "0f"}
+    given = {
+        "DOMAIN": "museum.example",
+        "SITE_PATH": "/art/",
+        "DATABASE_PASSWORD": "0f",
+        "WITHOUT": "",
+    }
     filled = re.sub(r"\$\{(\w+).*?\}", lambda use: given[use[1]], text)
     return yaml.safe_load(filled)["services"]["eaas"]["environment"]
 
