@@ -77,7 +77,9 @@ class Recipe(Model):
     """`files` unpacks the medium that holds the program to start, and `drives` all of them."""
     system: System | None = None
     cd_audio: bool = False
-    """Audio tracks are decoded for the cue sheets, which takes time and room."""
+    """Audio tracks are decoded: for the cue sheets, or with `drives` into the folder `cd-audio`."""
+    midi: Literal["raw", "oss"] | None = None
+    """What it writes to the pipe `midi` is played. `oss` has each byte as `05 BYTE 00 00`."""
     drives: dict[Literal["cdrom", "floppy", "disk"], int] = {}
     """The most of each kind that an environment may have. The system disk counts as a disk."""
     largest_disk_mb: int = 2000

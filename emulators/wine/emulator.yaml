@@ -30,6 +30,8 @@ x11:
   agent: true
   opengl: true
   media: drives
+  cd_audio: true
+  midi: raw
   script: start.sh
   files:
     - {source: start.sh.j2, target: start.sh}

@@ -236,6 +236,7 @@ int wmain(int count, WCHAR **words) {
 
     /* The desktop's process starts here, and so stays out of the job that holds the work's. */
     GetDesktopWindow();
+    if (GetEnvironmentVariableA("COLOUR_DEPTH", NULL, 0)) LoadLibraryA("eaascolours.dll");
     HANDLE job = CreateJobObjectW(NULL, NULL);
     AssignProcessToJobObject(job, GetCurrentProcess());
     if (!start(program, document, arguments)) {

@@ -33,7 +33,7 @@ def link_disc(folder: Path, number: int, medium: MountedMedium, *, audio: bool) 
     tracks = medium.audio if audio and all(track.number > 1 for track in medium.audio) else ()
     for place, track in enumerate(tracks, 2):
         name = f"cd{number}-{place}.bin"
-        _decode(track, folder / name)
+        decode_track(track, folder / name)
         # Programs ask for audio by its address, so each track must begin where it did.
         gap = max(track.start - end, 0)
         lines += _track(name, "BINARY", place, "AUDIO", gap)
@@ -42,7 +42,7 @@ def link_disc(folder: Path, number: int, medium: MountedMedium, *, audio: bool) 
     return disc
 
 
-def _decode(track: AudioTrack, target: Path) -> None:
+def decode_track(track: AudioTrack, target: Path) -> None:
     """Debian's DOSBox mounts a sheet with FLAC or WAVE tracks, but plays them as silence."""
     try:
         with av.open(str(track.path), format="flac") as flac, target.open("wb") as file:

@@ -30,6 +30,7 @@ from eaas.emulation.x11.disks import Disks
 from eaas.emulation.x11.display import WindowDisplay
 from eaas.emulation.x11.helpers import wait_for
 from eaas.emulation.x11.layout import Layout
+from eaas.emulation.x11.midi import Synthesiser
 from eaas.emulation.x11.screen import X_SOCKETS, start_x_server
 from eaas.emulation.x11.sound import SoundServer
 from eaas.emulation.x11.windows import Windows
@@ -58,6 +59,8 @@ class X11Emulator(Emulator):
         self._disks = Disks(view_path, workplace, self._recipe)
         self._layout = Layout(view_path, self.description, self._disks, workplace)
         self._sound = SoundServer(workplace)
+        framing = self._recipe.midi
+        self._midi = Synthesiser(workplace, framing, self._sound.socket) if framing else None
         self._cleanup = contextlib.AsyncExitStack()
         self._running: Child | None = None
         """The emulator's process, from its first picture until it is reset."""
@@ -95,6 +98,8 @@ class X11Emulator(Emulator):
             await asyncio.shield(creating)
             await self._disks.create()
             (self._layout.folder / "sound").symlink_to(self._sound.socket)
+            if self._midi:
+                self._midi.open(self._layout.folder / "midi", self._cleanup)
             await self._launch()
         except (ImageError, RfbError, EOFError, OSError) as error:
             raise EmulatorFailed(_COULD_NOT_START, repr(error)) from error
@@ -265,6 +270,8 @@ class X11Emulator(Emulator):
         async with self._turn:
             self.display.paused = paused
             self._freeze(paused)
+            if self._midi:
+                self._midi.set_paused(paused)
 
     def _freeze(self, frozen: bool) -> None:
         if self._running:
@@ -278,6 +285,8 @@ class X11Emulator(Emulator):
             if child is None:
                 raise Conflict("The emulator is not running.")
             await child.kill()
+            if self._midi:
+                await self._midi.reset()
             try:
                 await wait_for(lambda: self._windows.guest is None, self._x.child)
                 await self._launch()

@@ -14,6 +14,7 @@ from eaas.base.errors import BadInput, Unavailable
 from eaas.emulation.emulator import SYSTEM_DISK, Startup, ViewPath, Workplace, medium_disk
 from eaas.emulation.registry import EmulatorDescription
 from eaas.emulation.roms import check_rom
+from eaas.emulation.x11.cd_audio import track_folder
 from eaas.emulation.x11.discs import Disc, link_disc, write_empty_disc
 from eaas.emulation.x11.disks import Disks
 from eaas.emulation.x11.media_folders import MediaFolders, copy_work, find_library, link_work
@@ -48,6 +49,7 @@ class Layout:
         self.writable = [self.home, *(disk.path for disk in disks.all)]
         self.discs: list[Disc] = []
         """In the order in which a drive goes through them, the empty one last."""
+        self._tracks: dict[int | None, Path] = {}
         self.system = SystemFolder(self._recipe.system, workplace) if self._recipe.system else None
 
     def create(self) -> None:
@@ -65,6 +67,8 @@ class Layout:
             self._link_discs()
         else:
             program = self._unpack_media()
+        if self._recipe.media == "drives" and self._recipe.cd_audio:
+            self._decode_tracks()
         if self.system:
             self._create_system(self.system, program)
 
@@ -79,6 +83,13 @@ class Layout:
                 self.discs.append(link_disc(self.folder, number, medium, audio=audio))
                 self.readable.append(medium.path)
         self.discs.append(write_empty_disc(self.folder))
+
+    def _decode_tracks(self) -> None:
+        for number, medium in enumerate(self._view_path.media):
+            if medium.kind == "cdrom":
+                folder = track_folder(medium, self._workplace.cache)
+                self._tracks[number] = self._in_use.enter_context(folder)
+        self.readable += self._tracks.values()
 
     def _unpack_media(self) -> Path | None:
         """Return the program to start, if that is on one of them."""
@@ -134,11 +145,16 @@ class Layout:
 
     def insert(self, drive: int, medium: int | None) -> None:
         """For an emulator that takes its media as drives."""
-        link, new = self.folder / f"drive{drive}", self.folder / "inserted"
-        if medium is None:
+        self._relink(f"drive{drive}", None if medium is None else self._media.roots[medium])
+        if self._view_path.environment.drives[drive].kind == "cdrom":
+            self._relink("cd-audio", self._tracks.get(medium))
+
+    def _relink(self, name: str, target: Path | None) -> None:
+        link, new = self.folder / name, self.folder / "inserted"
+        if target is None:
             link.unlink(missing_ok=True)
         else:
-            new.symlink_to(self._media.roots[medium])
+            new.symlink_to(target)
             new.replace(link)
 
     def _link_rom(self) -> None:

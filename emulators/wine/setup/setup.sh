@@ -8,6 +8,7 @@ export WINEDLLOVERRIDES='mscoree=;mshtml=;winemenubuilder.exe='
 "$wine" wineboot --init
 # Debian's Wine looks for its own fonts in the wrong folder, and draws letters on title bars.
 cp "$(dirname "$wine")"/../share/wine/fonts/* "$WINEPREFIX/drive_c/windows/Fonts" || true
+cp "$(dirname "$0")"/*.dll "$WINEPREFIX/drive_c/windows/system32"
 "$wine" regedit /s "$(dirname "$0")/system.reg"
 "$(dirname "$wine")/wineserver" --wait
 
