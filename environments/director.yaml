@@ -8,5 +8,7 @@ emulator: scummvm
 drives:
   - kind: cdrom
 suits:
-  director: 4
+  formats:
+    - {name: director, versions: [2, 4], plays: [documents, projectors]}
+stand_in: {systems: [windows, mac]}
 display: {width: 640, height: 480, colour_depth: 8}

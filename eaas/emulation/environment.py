@@ -17,7 +17,7 @@ from pydantic import (
 from eaas.base.models import AnyCase, Date, FieldError, Model, OneOrMany, Text
 from eaas.emulation.options import OptionValue, read_options
 from eaas.emulation.registry import Capability, EmulatorDescription, emulator_descriptions
-from eaas.emulation.suits import Suits
+from eaas.emulation.suits import StandIn, Suits
 
 FORMAT = 1
 
@@ -140,6 +140,7 @@ class Environment(Model):
     software: tuple[Software, ...] = ()
     """What is installed, from the bottom of the stack up."""
     suits: Suits = Suits()
+    stand_in: StandIn | None = None
     display: Screen = Screen()
     network: Annotated[
         Literal["none", "isolated", "internet"], AnyCase, BeforeValidator(_none_for_no)
@@ -192,6 +193,11 @@ class Environment(Model):
             if any((layer.format == "tar") != is_folder for layer in self.system_disk.layers):
                 takes = "layers of files (tar)" if is_folder else "disk images"
                 raise FieldError(("system_disk", "layers"), f"{emulator.name} takes only {takes}")
+        if emulator and self.stand_in and self.stand_in.option not in (None, *emulator.options):
+            raise FieldError(("stand_in", "option"), f"{emulator.name} has no such option")
+        through_runtime = any(each.needs_runtime or each.runtime for each in self.suits.played)
+        if emulator and through_runtime and emulator.x11.system is None:
+            raise FieldError(("suits", "formats"), f"{emulator.name} cannot start a runtime")
         if emulator and emulator.driver == "x11":
             self._fits_the_recipe(emulator)
         return self
@@ -224,6 +230,12 @@ class Environment(Model):
         layers = self.system_disk.layers if self.system_disk else ()
         rom = [self.rom.sha256] if self.rom and self.rom.sha256 else []
         return [*(layer.sha256 for layer in layers), *rom]
+
+    @property
+    def standing_in(self) -> StandIn | None:
+        """`suits.director` implies it, in descriptions that are older than `stand_in`."""
+        implied = self.suits.director and not self.suits.runs
+        return self.stand_in or (StandIn(systems=("windows", "mac")) if implied else None)
 
     @property
     def capabilities(self) -> tuple[Capability, ...]:

@@ -3,11 +3,14 @@
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
-from typing import Literal
+from typing import Literal, Self
+
+from pydantic import model_validator
 
 from eaas.base.dates import now
 from eaas.base.models import Model
-from eaas.media.findings import Director, FoundFile, FoundVolume, Platform, Survey
+from eaas.media.findings import Director, Facts, FoundFile, FoundVolume, Platform, Survey
+from eaas.media.playable import Content, content_of, playable
 
 Family = Literal["dos", "windows", "mac"]
 FAMILIES: dict[Platform, Family] = {
@@ -29,6 +32,8 @@ PLATFORM_NAMES: dict[Platform, str] = {
 }
 
 _STARTERS = re.compile(r"\b(start|run|play|go|main|menu|intro|autorun|begin|launch|click)")
+_FRONT_PAGES = ("index", "default", "home")
+_SHARED_CASTS = ("shared", "shared cast", "shardcst")
 _INSTALLERS = re.compile(r"setup|install|unwise|unins|_isdel|readme|read me|regist|config")
 _BUNDLED = re.compile(
     r"quick ?time|\bqt(w|32|16|inst)?\d*\b|acro(bat|read)|directx|\bvfw|win32s|\bwing\b|netscape"
@@ -36,23 +41,31 @@ _BUNDLED = re.compile(
     r"|dos4gw|cwsdpmi|univbe|system folder|\bcommand\.com"
 )
 _LITTER = re.compile(r"(^|/)(\.[^/]*|thumbs\.db|desktop (db|df)|desktop\.ini|trans\.tbl)$", re.I)
-_KEPT_FOR_EACH_PLATFORM = 5
-_CLOSE_TO_THE_BEST = 25
+_KEPT_OF_EACH_KIND = 5
+CLOSE_TO_THE_BEST = 25
 _EARLIEST_YEAR = 1984
 _LAST_YEAR_OF_THE_PERIOD = 2012
 
 
 class Startable(Model):
-    """A program or a Director movie."""
+    """A program or a document that a player could start."""
 
     medium: int
     path: str
     short_path: str | None = None
     runs_on: list[Platform] = []
+    content: Content | None = None
     director: Director | None = None
+    """As characterisation found it. Older readings have this and no `content`."""
     likelihood: int
     """Higher for one that is more likely the work itself than an installer or a tool."""
     reason: str
+
+    @model_validator(mode="after")
+    def _content_of_an_older_reading(self) -> Self:
+        if self.director and not self.content:
+            object.__setattr__(self, "content", content_of(Facts(director=self.director)))
+        return self
 
 
 class Reading(Model):
@@ -90,26 +103,41 @@ def _startables(medium: int, volume: FoundVolume) -> Iterator[Startable]:
     opened = {
         file.autorun.lower() for file in volume.files if file.autorun and "/" not in file.path
     }
-    for file in volume.files:
-        startable = file.runs_on or (file.director and file.director.role != "cast")
-        if startable and "wrapper" not in file.metadata:
+    contents = [(file, content_of(file)) for file in volume.files]
+    projectors = {_stem(file.path) for file, content in contents if content and content.embedded}
+    for file, content in contents:
+        if (file.runs_on or content) and "wrapper" not in file.metadata:
             names = {name.lower() for name in (file.path, file.short_path) if name}
             names |= {name.rpartition(".")[0] for name in names}
-            likelihood, reason = _likelihood(file, volume.label, autorun=bool(names & opened))
+            likelihood, reason = _likelihood(
+                file, content, volume.label, projectors, autorun=bool(names & opened)
+            )
             yield Startable(
                 medium=medium,
                 likelihood=likelihood - 5 * medium,
                 reason=reason,
+                content=content,
                 **file.model_dump(include={"path", "short_path", "runs_on", "director"}),
             )
 
 
-def _likelihood(file: FoundFile, label: str, *, autorun: bool) -> tuple[int, str]:
+def _stem(path: str) -> str:
+    return PurePosixPath(path.lower()).stem
+
+
+def _likelihood(
+    file: FoundFile, content: Content | None, label: str, projectors: set[str], *, autorun: bool
+) -> tuple[int, str]:
     path = PurePosixPath(file.path.lower())
-    score, reason = 50 - 10 * min(len(path.parents) - 1, 4), f"{file.path} is {_describe(file)}"
-    if file.director and file.director.role == "projector":
+    score = 50 - 10 * min(len(path.parents) - 1, 4)
+    reason = f"{file.path} is {_describe(file, content)}"
+    is_named = bool(_STARTERS.search(path.stem)) or _letters(path.stem)[:8] == _letters(label)[:8]
+    if content and content.embedded:
         score += 30
-    if _STARTERS.search(path.stem) or _letters(path.stem)[:8] == _letters(label)[:8]:
+    elif content:
+        score -= playable(content.format).doubt + 30 * (path.stem in _SHARED_CASTS)
+        is_named |= path.stem in _FRONT_PAGES or path.stem in projectors
+    if is_named:
         score += 15
     if _BUNDLED.search(str(path)):
         score -= 70
@@ -124,21 +152,22 @@ def _letters(text: str) -> str:
     return re.sub(r"[\W_]", "", text.lower())
 
 
-def _describe(file: FoundFile) -> str:
+def _describe(file: FoundFile, content: Content | None) -> str:
     systems = " and ".join(PLATFORM_NAMES[platform] for platform in file.runs_on)
-    what = "program"
-    if director := file.director:
-        what = " ".join(filter(None, ["Director", director.version, director.role]))
-    return f"a {what} for {systems}" if systems else f"a {what}"
+    what = str(content or "program")
+    article = "an" if re.match("A|HT|MP", what) else "a"
+    return f"{article} {what} for {systems}" if systems else f"{article} {what}"
 
 
 def _likeliest(programs: list[Startable]) -> list[Startable]:
     """A few of each kind, so that a disc of a thousand tools does not swamp the record."""
-    kinds: dict[tuple[Platform, ...], dict[tuple[int, str], Startable]] = {}
-    programs.sort(key=lambda program: -program.likelihood)
+    kinds: dict[tuple[str, ...], dict[tuple[int, str], Startable]] = {}
+    # Of documents that are otherwise alike, the first tends to have the shortest name.
+    programs.sort(key=lambda each: (-each.likelihood, 0 if each.runs_on else len(each.path)))
     for program in programs:
-        kept = kinds.setdefault(tuple(program.runs_on), {})
-        if len(kept) < _KEPT_FOR_EACH_PLATFORM:
+        format = program.content.format if program.content else ""
+        kept = kinds.setdefault(tuple(program.runs_on) or (format,), {})
+        if len(kept) < _KEPT_OF_EACH_KIND:
             kept.setdefault((program.medium, program.path.lower()), program)
     chosen = (program for kept in kinds.values() for program in kept.values())
     return sorted(chosen, key=lambda program: -program.likelihood)
@@ -152,17 +181,18 @@ def _platforms(programs: list[Startable], volumes: list[FoundVolume]) -> dict[Fa
     # Windows discs carry DOS tools, and DOS discs Windows installers.
     if "dos" in found and "windows" in found:
         lead = found["windows"].likelihood - found["dos"].likelihood
-        if abs(lead) > _CLOSE_TO_THE_BEST:
+        if abs(lead) > CLOSE_TO_THE_BEST:
             del found["dos" if lead > 0 else "windows"]
     platforms = {family: program.reason for family, program in found.items()}
     if not platforms:
         for program in programs:
-            if program.director and program.director.platform:
-                platforms.setdefault(program.director.platform, program.reason)
+            if program.content and program.content.platform:
+                platforms.setdefault(program.content.platform, program.reason)
+    told = bool(platforms)
     for volume in volumes:
         if volume.kind in ("hfs", "hfsplus"):
             platforms.setdefault("mac", "it has a Macintosh file system")
-        elif not programs and "joliet" in volume.features:
+        elif not told and "joliet" in volume.features:
             platforms.setdefault("windows", "it has no program, but has Windows' long file names")
     return platforms
 

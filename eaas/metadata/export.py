@@ -10,6 +10,7 @@ from eaas.metadata.copies import CopyRecord
 from eaas.metadata.evaluations import EvaluationRecord, ReferenceRecord
 from eaas.metadata.frozen import FrozenRecord
 from eaas.metadata.records import ArtifactRecord, EventRecord, RevisionRecord
+from eaas.metadata.stand_ins import StandInRecord
 
 FORMAT: Final = "eaas-artifact"
 FORMAT_VERSION: Final = 1
@@ -43,6 +44,8 @@ class Export(Model):
     artifact: ArtifactRecord
     view_path: RevisionRecord | None
     """The environment in which the artifact runs now."""
+    stand_in: StandInRecord | None = None
+    """Where that has no copy of the work's original system."""
     other_view_paths: list[RevisionRecord]
     """Those that its runs, captures and frozen state were made in, where they differ from it."""
     reference: ReferenceRecord | None

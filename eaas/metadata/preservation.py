@@ -13,6 +13,7 @@ from eaas.metadata.file_formats import FileFormat
 from eaas.metadata.inventory import Part, copy_part, environment_parts
 from eaas.metadata.migration_facts import components, significant_properties
 from eaas.metadata.records import EventRecord, RevisionRecord
+from eaas.metadata.stand_ins import StandInRecord
 
 # The Library of Congress's terms, where ours differ and it has one.
 _EVENT_TYPES = {
@@ -98,6 +99,8 @@ class Preservation:
             environment = self._add_environment(revision)
             if revision is export.view_path:
                 self.representation.requires(environment)
+                if export.stand_in:
+                    self._add_stand_in(environment, export.stand_in)
         self._migrations = _Migrations(self)
         self.events = [self._happening(n, event) for n, event in enumerate(export.events, 1)]
 
@@ -190,6 +193,19 @@ class Preservation:
         for part in environment_parts(environment):
             whole.requires(self.entities[self.file_id(part.path)])
         return whole
+
+    def _add_stand_in(self, environment: Entity, stand_in: StandInRecord) -> None:
+        """Under the work's id, since works that share an environment may differ in it."""
+        entity = Entity(
+            f"{self.id}/stand-in",
+            "intellectualEntity",
+            f"{stand_in.emulator}, in place of {stand_in.system}",
+            functions=("software", "operating system"),
+            version=stand_in.emulator_version,
+            note=str(stand_in),
+        )
+        entity.requires(self.entities[f"{environment.id}/emulator"])
+        self.representation.requires(self._add(entity))
 
     def _emulator_version(self, revision: RevisionRecord) -> str | None:
         """The one last seen to run it."""

@@ -1,11 +1,13 @@
 """Which environments suit an artifact, and why."""
 
 from collections.abc import Callable, Iterable
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from eaas.base.models import Model
-from eaas.emulation.suits import Suits
-from eaas.media.reading import FAMILIES, FAMILY_NAMES, Family, Reading, Startable
+from eaas.emulation.suits import PlayedFormat, Suits
+from eaas.media.findings import Platform
+from eaas.media.playable import Content, playable
+from eaas.media.reading import CLOSE_TO_THE_BEST, FAMILIES, FAMILY_NAMES, Family, Reading, Startable
 from eaas.workflows.access import STAFF
 from eaas.workflows.artifacts import find
 from eaas.workflows.environments import EnvironmentStatus, statuses
@@ -17,6 +19,7 @@ from eaas.workflows.needs.records import Lack
 
 _BOOTS = 1000
 _OFF_ITS_OWN_SYSTEM = 12
+_WITHOUT_ITS_OWN_PROGRAM = 36
 _FOR_EACH_YEAR_EARLY = 8
 _FOR_EACH_YEAR_LATE = 5
 
@@ -38,10 +41,24 @@ class Choice(Model):
     program: str | None
     """What to start in it."""
     needs: list[str]
-    """What it needs on this machine before it can run anything."""
+    """What it needs on this machine before it can run the work."""
     lacks: list[Lack]
     """What the work needs and it does not have."""
     reasons: list[str]
+    dependable: bool = True
+    """False where it would play the work only in part, if at all."""
+    stands_in_for: list[Family] = []
+    needs_runtime: str | None = None
+    """The format for which a runtime has yet to be named."""
+
+
+class _Rating(NamedTuple):
+    choice: Choice
+    score: float
+    likelihood: int | None
+    """Of what it starts, if it starts anything."""
+    original: Family | None
+    """The system of which it has a copy."""
 
 
 class Proposal(Model):
@@ -83,7 +100,7 @@ def propose(
         for status in environments
         if (rating := _rate(reading, status, said.program, lacks_in))
     ]
-    choices = [choice for _, choice in sorted(rated, key=lambda pair: pair[0], reverse=True)]
+    choices = [each.choice for each in sorted(rated, key=lambda r: _rank(r, rated), reverse=True)]
     found = choices[0].program if choices else next((p.path for p in reading.programs), None)
     return Proposal(
         platforms=reading.platforms,
@@ -95,44 +112,126 @@ def propose(
 
 
 def program_for(reading: Reading, suits: Suits) -> Startable | None:
-    """The likeliest program that an environment can start."""
-    for program in reading.programs:
-        if set(program.runs_on) & set(suits.runs) or (program.director and suits.director):
-            return program
-    return None
+    """The likeliest program or document that an environment can start."""
+    program = next((each for each in reading.programs if _runs(suits, each.runs_on)), None)
+    for other in reading.programs:
+        if other is program:
+            break
+        if player := player_for(suits, other.runs_on, other.content):
+            if program is None:
+                return other
+            # A projector knows its first movie, and an installer may hold a projector.
+            has_its_own = program.content is not None and program.content.format == player.name
+            if not (has_its_own or (player.lacks_runtime and program.likelihood > 0)):
+                return other
+    return program
+
+
+def player_for(
+    suits: Suits, runs_on: list[Platform], content: Content | None
+) -> PlayedFormat | None:
+    """None for a file that the environment runs as a program, or cannot play."""
+    if content is None or _runs(suits, runs_on):
+        return None
+    return suits.player(content.format, content.version, embedded=content.embedded)
+
+
+def missing_runtime(content: Content) -> str:
+    later = f", version {content.version} or later" if content.version else ""
+    return f"a {playable(content.format).name} runtime{later}"
+
+
+def _runs(suits: Suits, runs_on: list[Platform]) -> bool:
+    return not set(runs_on).isdisjoint(suits.runs)
+
+
+def _rank(rating: _Rating, rated: list[_Rating]) -> tuple[float, ...]:
+    """Higher for a better one. A stand-in yields to its original, if that starts the work too."""
+    choice, likelihood = rating.choice, rating.likelihood
+    yields = any(
+        other.original in choice.stands_in_for
+        and bool(other.choice.needs) == bool(choice.needs)
+        and other.likelihood is not None
+        and other.likelihood >= (likelihood or 0) - CLOSE_TO_THE_BEST
+        for other in rated
+    )
+    starts = likelihood is not None
+    return choice.dependable, not choice.needs, starts, not yields, -len(choice.lacks), rating.score
 
 
 def _rate(
     reading: Reading, status: EnvironmentStatus, chosen: str, lacks_in: Callable[[str], list[Lack]]
-) -> tuple[tuple[bool, bool, int, float], Choice] | None:
-    """A key that sorts higher for a better environment, or None for one that does not suit."""
-    suits = status.environment.suits
-    program = program_for(reading, suits)
-    dependable = True
+) -> _Rating | None:
+    """None for one that does not suit."""
+    suits, stand_in = status.environment.suits, status.environment.standing_in
+    named = (each for each in reading.programs if each.path.casefold() == chosen.casefold())
+    program = next(
+        (p for p in named if _runs(suits, p.runs_on) or player_for(suits, p.runs_on, p.content)),
+        program_for(reading, suits),
+    )
+    player = player_for(suits, program.runs_on, program.content) if program else None
+    likelihood = program.likelihood if program else None
+    dependable, needs, needs_runtime = True, status.needs, None
     if suits.boots and suits.boots == reading.boots:
         score, reasons, program = float(_BOOTS), ["The medium boots by itself."], None
-    elif suits.director and program and program.director:
-        version = float((program.director.version or "0").split(".")[0])
-        dependable = version <= suits.director
-        score = program.likelihood - 3 * _OFF_ITS_OWN_SYSTEM
-        reasons = [f"{program.reason}.", "It plays Director works without their original system."]
-        if not dependable:
-            reasons.append(f"Works made after Director {suits.director} play in part, if at all.")
+        likelihood = _BOOTS
+    elif program and program.content and player:
+        score = program.likelihood - _WITHOUT_ITS_OWN_PROGRAM
+        doubts = _doubts(reading, program, player, is_chosen=program.path == chosen)
+        dependable, reasons = not doubts, [f"{program.reason}.", *(doubts or [_plays(player)])]
+        if player.lacks_runtime:
+            needs, needs_runtime = [*needs, missing_runtime(program.content)], player.name
     elif (system := _rate_system(reading, suits, program)) is not None:
         score, reasons = system
     else:
         return None
+    systems = list(stand_in.systems) if stand_in else []
+    if systems:
+        names = " and ".join(FAMILY_NAMES[system] for system in systems)
+        reasons.append(f"It stands in for {names}, and is not the original system.")
     if lacks := lacks_in(status.id):
         reasons.append(f"It lacks {' and '.join(lack.name for lack in lacks)}.")
-    reasons.append("It is not ready yet." if status.needs else "It is ready.")
-    return (dependable, not status.needs, -len(lacks), score), Choice(
+    reasons.append("It is not ready yet." if needs else "It is ready.")
+    choice = Choice(
         id=status.id,
         name=status.environment.name,
         program=chosen or (program.path if program else None),
-        needs=status.needs,
+        needs=needs,
         lacks=lacks,
         reasons=reasons,
+        dependable=dependable,
+        stands_in_for=systems,
+        needs_runtime=needs_runtime,
     )
+    original = FAMILIES[suits.runs[0]] if suits.runs and not stand_in else None
+    return _Rating(choice, score, likelihood, original)
+
+
+def _plays(player: PlayedFormat) -> str:
+    how = "through a runtime" if player.needs_runtime or player.runtime else "by itself"
+    return f"It plays {playable(player.name).name} works {how}."
+
+
+def _doubts(
+    reading: Reading, program: Startable, player: PlayedFormat, *, is_chosen: bool
+) -> list[str]:
+    doubts, best = [], reading.programs[0]
+    if player.versions and not player.is_dependable_for(
+        program.content.version if program.content else None
+    ):
+        span = " to ".join(dict.fromkeys(player.versions))
+        name = playable(player.name).name
+        doubts.append(f"It is made for {name} {span}, and plays this in part, if at all.")
+    has_projector = any(
+        each.content and each.content.embedded and each.content.format == player.name
+        for each in reading.programs
+    )
+    if (
+        not (is_chosen or has_projector)
+        and best.likelihood - program.likelihood > CLOSE_TO_THE_BEST
+    ):
+        doubts.append(f"That is probably a part of the work, which starts with {best.path}.")
+    return doubts
 
 
 def _rate_system(

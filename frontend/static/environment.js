@@ -27,6 +27,14 @@ for (const supply of document.forms) {
   });
 }
 
+if (document.querySelector("#name-runtime")) {
+  onSubmit(form("#name-runtime"), (data) => {
+    const [artifact, ...path] = String(data.get("projector")).split("/");
+    const body = { artifact, path: path.join("/"), opens: data.get("opens") || null };
+    return revise("POST", `environments/${id}/runtimes`, body);
+  });
+}
+
 if (document.querySelector("#limits")) {
   onSubmit(form("#limits"), async (data) => {
     const groups = String(data.get("groups"))

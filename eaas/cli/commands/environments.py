@@ -87,6 +87,65 @@ def supply(
     report(supplied, as_json)
 
 
+@app.command()
+def runtime(
+    projector: Annotated[str, typer.Argument(help="A stub projector for Windows.")],
+    artifact: Annotated[
+        str | None, typer.Option(metavar="ID", help="The artifact that it is on; else it is here.")
+    ] = None,
+    opens: Annotated[
+        str | None, typer.Option(metavar="MOVIE", help="What it opens; else its namesake.")
+    ] = None,
+    environment: Annotated[str, typer.Option(metavar="ID", help="Where it goes.")] = "wine",
+    as_json: Json = False,
+    data: Data = None,
+) -> None:
+    """Name a projector as the runtime through which bare Director movies play."""
+    from eaas.workflows.runtimes import name_file, name_held
+
+    if artifact:
+        named = run(data, lambda i: name_held(i, environment, artifact, projector, opens, agent()))
+    else:
+        named = run(data, lambda i: name_file(i, environment, Path(projector), opens, agent()))
+    report(named, as_json)
+
+
+@app.command()
+def offers(
+    ids: Annotated[
+        list[str] | None, typer.Argument(metavar="[ID...]", help="Only these artifacts.")
+    ] = None,
+    accept: Annotated[
+        bool, typer.Option("--accept", help="Move them. A curator's choice moves only if named.")
+    ] = False,
+    as_json: Json = False,
+    data: Data = None,
+) -> None:
+    """List the works that wait for an environment, and could play in another now."""
+    from eaas.workflows.offers import accept_offers, list_offers
+
+    if accept:
+        found = run(data, lambda installation: accept_offers(installation, ids or None, agent()))
+    else:
+        found = [offer for offer in run(data, list_offers) if not ids or offer.artifact in ids]
+    if as_json:
+        print_json(found)
+        return
+    print_table(
+        (
+            offer.artifact,
+            f"{offer.waits_for.id} -> {offer.offered.id}",
+            offer.title,
+            "chosen by a curator" if offer.chosen_by_curator else "",
+        )
+        for offer in found
+    )
+    if accept:
+        tell(f"Moved {len(found):,}.")
+    else:
+        tell("Add --accept to move them." if found else "No work is offered another environment.")
+
+
 @app.command("import")
 def import_(
     file: Annotated[Path, typer.Argument(help="An emulationEnvironment in XML.")],

@@ -11,7 +11,7 @@ from eaas.emulation.environment import Identifier, Name
 from eaas.web.api.uploads import uploaded_file
 from eaas.web.call import Call
 from eaas.web.routing import Api, Page
-from eaas.workflows import environments
+from eaas.workflows import environments, offers, runtimes
 from eaas.workflows.artifacts import Line
 from eaas.workflows.environments import EnvironmentStatus, revise
 
@@ -38,6 +38,19 @@ class Fork(Model):
 
 class Revert(Model):
     revision: Number
+
+
+class NamedRuntime(Model):
+    artifact: Line
+    path: Line
+    """Of a stub projector on that artifact's media."""
+    opens: Line | None = None
+    """The movie that it opens. By default the one of the same name beside it."""
+
+
+class Accepted(Model):
+    artifacts: Annotated[list[Line], Field(max_length=100_000)] | None = None
+    """By default all but those whose environment a curator chose."""
 
 
 class Imported(EnvironmentStatus):
@@ -97,6 +110,33 @@ async def supply_rom(call: Call, id: str, body: Uploaded) -> EnvironmentStatus:
     """Make a revision with an uploaded ROM."""
     async with uploaded_file(call, body.upload) as path:
         return await revise.supply(call.installation, id, call.curator().name, rom=path)
+
+
+@api.route("GET", "/environments/{id}/projectors", "curator")
+async def list_projectors(call: Call, id: str) -> Page[runtimes.Projector]:
+    """The projectors in the collection that could be named as this environment's runtime."""
+    return Page(items=await runtimes.list_projectors(call.installation, id))
+
+
+@api.route("POST", "/environments/{id}/runtimes", "curator", status=201)
+async def name_runtime(call: Call, id: str, body: NamedRuntime) -> EnvironmentStatus:
+    """Make a revision that plays bare movies through a stub projector of the collection."""
+    return await runtimes.name_held(
+        call.installation, id, body.artifact, body.path, body.opens, call.curator().name
+    )
+
+
+@api.route("GET", "/environment-offers", "curator")
+async def list_offers(call: Call) -> Page[offers.Offer]:
+    """The works that wait for an environment that is not ready, and could play in another."""
+    return Page(items=await offers.list_offers(call.installation))
+
+
+@api.route("POST", "/environment-offers", "curator")
+async def accept_offers(call: Call, body: Accepted) -> Page[offers.Offer]:
+    """Move works to the environments that they are offered, all or none."""
+    moved = await offers.accept_offers(call.installation, body.artifacts, call.curator().name)
+    return Page(items=moved)
 
 
 @api.route("POST", "/environments/{id}/fork", "curator", status=201)

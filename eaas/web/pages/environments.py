@@ -9,6 +9,7 @@ from eaas.workflows.artifacts import get_artifact, list_software
 from eaas.workflows.environment_limits import get_limits
 from eaas.workflows.environments import drafts, get_environment, list_environments, list_revisions
 from eaas.workflows.environments.installed import has_system_folder
+from eaas.workflows.runtimes import list_projectors
 
 routes = web.RouteTableDef()
 
@@ -39,6 +40,7 @@ async def environment(request: web.Request) -> web.Response:
         limits=await get_limits(call.installation, revisions[0].id),
         description=yaml.safe_dump(document, sort_keys=False, allow_unicode=True),
         has_system_folder=has_system_folder(revisions[0].environment),
+        projectors=await list_projectors(call.installation, revisions[0].id),
         installers=await list_software(call.installation),
     )
 

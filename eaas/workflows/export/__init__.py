@@ -24,6 +24,7 @@ from eaas.metadata.records import ArtifactRecord, EventRecord, RevisionRecord
 from eaas.workflows.access import STAFF
 from eaas.workflows.artifacts import find
 from eaas.workflows.installation import Installation
+from eaas.workflows.stand_ins import stand_in_of
 
 
 async def export_artifact(installation: Installation, id: str) -> Export:
@@ -43,10 +44,13 @@ async def export_artifact(installation: Installation, id: str) -> Export:
         )
         made = [*evaluations, *captures, *first_looks, *([frozen] if frozen else [])]
         others = dict.fromkeys(row.revision for row in made if row.revision is not current)
+        record = ArtifactRecord.of(artifact)
+        view_path = RevisionRecord.of(current) if current else None
         return Export(
             generator=f"eaas {__version__}",
-            artifact=ArtifactRecord.of(artifact),
-            view_path=RevisionRecord.of(current) if current else None,
+            artifact=record,
+            view_path=view_path,
+            stand_in=await stand_in_of(record, view_path.environment) if view_path else None,
             other_view_paths=[RevisionRecord.of(revision) for revision in others],
             reference=ReferenceRecord.of(reference) if reference else None,
             evaluations=[EvaluationRecord.of(evaluation) for evaluation in evaluations],

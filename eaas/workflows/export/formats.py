@@ -81,4 +81,6 @@ def bag_files(
         "Bagging-Date": now().date().isoformat(),
         "Bag-Software-Agent": packed.export.generator,
     }
+    if stand_in := packed.export.stand_in:
+        info["Internal-Sender-Description"] = str(stand_in)
     return bag_of(payload, info)

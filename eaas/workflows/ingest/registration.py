@@ -61,6 +61,8 @@ async def add_artifact(
     for medium, survey in zip(artifact.media, surveys, strict=True):
         await _add_files(transaction, medium, survey)
     detail = {"source": artifact.source}
+    if given.environment:
+        detail["environment"] = given.environment
     transaction.add(Event(artifact_id=artifact.id, type="ingestion", agent=agent, detail=detail))
     return artifact
 

@@ -11,16 +11,10 @@ from eaas.emulation.registry import emulator_descriptions
 from eaas.media.reading import PLATFORM_NAMES
 from eaas.workflows.needs import names
 from eaas.workflows.needs.discs import Want
-from eaas.workflows.needs.knowledge import Format, Knowledge, Release, slug
+from eaas.workflows.needs.knowledge import Knowledge, Release, slug
 
 _MODULE_ID = re.compile(r"[a-z]+:\S+")
 _BOOTING = {"pc": "PC", "mac": "Macintosh"}
-_DIRECTOR = Format(
-    name=names.DIRECTOR_MOVIE,
-    when={"container": ("director",)},
-    needs=("Director",),
-    version_from="director_version",
-)
 
 
 @dataclass
@@ -62,7 +56,7 @@ def of_knowledge(knowledge: Knowledge) -> Facts:
         type = names.REPLACES if whole.startswith("emulator:") else names.INCLUDES
         for part in inclusion.has:
             facts.link(whole, named(part), type)
-    for rule in (*knowledge.formats, _DIRECTOR):
+    for rule in knowledge.formats:
         id = facts.add(names.format_for(rule.name), "format", rule.name, rule.source)
         for name in rule.needs:
             facts.link(id, named(name), names.RENDERS)
@@ -95,8 +89,13 @@ def of_environment(knowledge: Knowledge, environment: Environment) -> Facts:
         facts.link(id, facts.add_release(release), names.RUNS_ON if is_base else names.INCLUDES)
     for platform in (*suits.runs, *([f"boot-{suits.boots}"] if suits.boots else [])):
         facts.link(id, names.platform(platform), names.INCLUDES)
-    if suits.director:
-        facts.link(id, knowledge.release(f"Director {suits.director}").id, names.REPLACES)
+    for played in suits.played:
+        rule = knowledge.played_as(played.name)
+        if rule and rule.needs and not played.lacks_runtime:
+            product = knowledge.release(rule.needs[0]).product
+            newest = Release(product=product, version=next(reversed(product.versions), None))
+            last = knowledge.reader(rule, played.versions[1]) if played.versions else None
+            facts.link(id, (last or newest).id, names.REPLACES)
     for layer in environment.system_disk.layers if environment.system_disk else ():
         name = f"Disk image {layer.sha256[:8]}"
         facts.link(id, facts.add(names.stored("disk", layer.sha256), "disk", name), names.RUNS_ON)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from eaas.media.findings import FoundFile
+from eaas.media.playable import content_of
 from eaas.media.reading import FAMILIES, Family, Reading
 from eaas.workflows.needs import names
 from eaas.workflows.needs.knowledge import Knowledge, Release
@@ -50,7 +51,8 @@ def wants_of(
 
 
 def _is_projector(file: FoundFile) -> bool:
-    return file.director is not None and file.director.role == "projector"
+    content = content_of(file)
+    return content is not None and content.embedded
 
 
 def _without_bundled(
@@ -99,25 +101,46 @@ def _starts(
         for platform in file.runs_on:
             if not platforms or FAMILIES[platform] in platforms:
                 yield Want(names.program(platform), names.STARTS, file.path)
-    movies = [
-        (knowledge.release(f"Director {file.director.version or ''}"), file)
-        for file in likeliest
-        if file.director and file.director.role != "cast"
-    ]
-    if movies:
-        release, file = max(movies, key=lambda movie: _place(movie[0]))
-        yield Want(names.format_for(names.DIRECTOR_MOVIE, release), names.STARTS, file.path)
+    yield from _played(knowledge, likeliest, reading, program)
 
 
-def _place(release: Release) -> int:
-    return release.product.versions.index(release.version) if release.version else -1
+def _played(
+    knowledge: Knowledge, files: Sequence[FoundFile], reading: Reading, program: str
+) -> Iterator[Want]:
+    """The formats that may be the work itself, each in the latest version that it has."""
+    best = max((each.likelihood for each in reading.programs if each.runs_on), default=None)
+    leading = {
+        each.content.format
+        for each in reading.programs
+        if each.content and (best is None or each.likelihood >= best)
+    }
+    contents = [(content, file) for file in files if (content := content_of(file))]
+    leading |= {c.format for c, file in contents if c.embedded or file.path == program}
+    for rule in knowledge.formats:
+        if rule.played_as in leading and (
+            found := [
+                (knowledge.reader(rule, content.version), file)
+                for content, file in contents
+                if content.format == rule.played_as
+            ]
+        ):
+            release, file = max(found, key=lambda each: _place(each[0]))
+            yield Want(names.format_for(rule.name, release), names.STARTS, file.path)
+
+
+def _place(release: Release | None) -> int:
+    return release.product.versions.index(release.version) if release and release.version else -1
 
 
 def _contents(
     knowledge: Knowledge, files: Sequence[DiscFile], platforms: Sequence[Family]
 ) -> Iterator[Want]:
     has_projector = any(_is_projector(each.file) for each in files)
-    rules = [rule for rule in knowledge.formats if not (rule.in_projectors and has_projector)]
+    rules = [
+        rule
+        for rule in knowledge.formats
+        if not (rule.only_starts or (rule.in_projectors and has_projector))
+    ]
     has_two_sides = (
         "mac" in platforms
         and len(platforms) > 1
@@ -128,18 +151,13 @@ def _contents(
         if has_two_sides:
             type = names.RENDERS_ON_MAC if each.on_mac_volume else names.RENDERS_ON_PC
         facts = {key: str(value) for key, value in file.metadata.items()}
-        if file.director and file.director.version:
-            facts["director_version"] = file.director.version
+        if (content := content_of(file)) and content.version:
+            facts[f"{content.format}_version"] = content.version
         if file.puid:
             facts["puid"] = file.puid
             name = " ".join(filter(None, [file.format_name, file.format_version])) or file.puid
             yield Want(names.format_module(file.puid), names.CONTAINS, file.path, name)
         for rule in rules:
             if rule.matches(facts):
-                release = None
-                if rule.version_from and rule.needs:
-                    product = knowledge.release(rule.needs[0]).product
-                    release = knowledge.recognise(
-                        f"{product.name} {facts.get(rule.version_from, '')}"
-                    )
+                release = knowledge.reader(rule, facts.get(rule.version_from or ""))
                 yield Want(names.format_for(rule.name, release), type, file.path)

@@ -38,7 +38,7 @@ class Way(NamedTuple):
 
     @property
     def modules(self) -> tuple[str, ...]:
-        return (self.start, *self.contents) if self.start else self.contents
+        return tuple(dict.fromkeys((self.start, *self.contents))) if self.start else self.contents
 
 
 class Judge:

@@ -47,7 +47,11 @@ class Format(Model):
     version_from: Name | None = None
     """The key that says which version of the software a file needs."""
     in_projectors: bool = False
-    """A Director projector on the disc plays it."""
+    """A projector on the disc plays it."""
+    played_as: Name | None = None
+    """Its name in environments' `suits.formats`."""
+    only_starts: bool = False
+    """Such a file is a way to start a work, and no need of a work that starts otherwise."""
     source: Text = ""
 
     def matches(self, facts: Mapping[str, str]) -> bool:
@@ -102,6 +106,15 @@ class Knowledge:
             for product in self.products
             for name in (*product.also, product.name)
         }
+
+    def played_as(self, format: str) -> Format | None:
+        return next((rule for rule in self.formats if rule.played_as == format), None)
+
+    def reader(self, rule: Format, version: str | None) -> Release | None:
+        """The release that reads this version of a format, where the format has versions."""
+        if not (rule.version_from and rule.needs):
+            return None
+        return self.recognise(f"{self.release(rule.needs[0]).product.name} {version or ''}")
 
     def recognise(self, typed: str) -> Release | None:
         """From a name as people write it, such as `Apple Quicktime for Windows v2.1.2`."""

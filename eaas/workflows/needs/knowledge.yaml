@@ -29,12 +29,13 @@ includes:
   - {module: Mac OS X, has: [QuickTime 5], source: model-labelled}
   - {module: Mac OS X 10.2, has: [QuickTime 6], source: model-labelled}
   - {module: Mac OS X 10.4, has: [QuickTime 7], source: model-labelled}
-  # ScummVM has decoders of its own for these.
+  # ScummVM and Wine have decoders of their own for these.
   - {module: "emulator:scummvm", has: [QuickTime 3, Video for Windows], source: model-labelled}
+  - {module: "emulator:wine", has: [Video for Windows], source: model-labelled}
 
 # `when` names keys of a file's metadata (docs/characterisation.md), or `puid`.
 formats:
-  - {name: QuickTime movie, when: {container: quicktime}, needs: [QuickTime], source: "http://xhelmboyx.tripod.com/"}
+  - {name: QuickTime movie, when: {container: quicktime}, needs: [QuickTime], played_as: quicktime, source: "http://xhelmboyx.tripod.com/"}
   - {name: Sorenson Video, when: {container: quicktime, video_codec: svq1}, needs: [QuickTime 3], source: "http://www.hcs.harvard.edu/~tabanger/sorenson/"}
   - {name: QDesign Music, when: {container: quicktime, audio_codec: qdmc}, needs: [QuickTime 3], source: "http://www.hcs.harvard.edu/~tabanger/sorenson/"}
   - {name: PureVoice, when: {container: quicktime, audio_codec: qcelp}, needs: [QuickTime 3], source: "http://xhelmboyx.tripod.com/"}
@@ -44,11 +45,12 @@ formats:
   - {name: MPEG-4 video, when: {container: [quicktime, mp4], video_codec: mpeg4}, needs: [QuickTime 6], source: "http://encyclopedia.kids.net.au/page/qu/QuickTime"}
   - {name: AAC sound, when: {container: [quicktime, mp4], audio_codec: aac}, needs: [QuickTime 6], source: model-labelled}
   - {name: H.264 video, when: {container: [quicktime, mp4], video_codec: h264}, needs: [QuickTime 7], source: "http://www.cdrom-guide.com/forums/showpost.php?p=1612791&postcount=1"}
-  - {name: AVI movie, when: {container: avi}, needs: [Video for Windows], source: "http://jmcgowan.com/avicodecs.html"}
+  - {name: AVI movie, when: {container: avi}, needs: [Video for Windows], played_as: avi, source: "http://jmcgowan.com/avicodecs.html"}
   - {name: Indeo 4 video, when: {video_codec: indeo4}, needs: [Indeo 4], source: model-labelled}
   - {name: Indeo 5 video, when: {video_codec: indeo5}, needs: [Indeo 5], source: model-labelled}
+  - {name: Director movie, when: {container: director}, needs: [Director], version_from: director_version, played_as: director, only_starts: true, source: "https://adobe.fandom.com/wiki/Adobe_Director"}
   - {name: Shockwave movie, when: {container: shockwave}, needs: [Shockwave], version_from: director_version, in_projectors: true, source: "https://adobe.fandom.com/wiki/Adobe_Director"}
-  - {name: Flash movie, when: {container: flash}, needs: [Flash], version_from: flash_version, in_projectors: true, source: "http://benjaminwolsey.de/node/105"}
+  - {name: Flash movie, when: {container: flash}, needs: [Flash], version_from: flash_version, played_as: flash, in_projectors: true, source: "http://benjaminwolsey.de/node/105"}
   - {name: PDF 1.0, when: {pdf_version: 1.0}, needs: [Acrobat], source: "https://www.prepressure.com/pdf/basics/version"}
   - {name: PDF 1.1, when: {pdf_version: 1.1}, needs: [Acrobat 2], source: "https://www.prepressure.com/pdf/basics/version"}
   - {name: PDF 1.2, when: {pdf_version: 1.2}, needs: [Acrobat 3], source: "https://www.prepressure.com/pdf/basics/version"}

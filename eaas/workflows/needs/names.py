@@ -26,7 +26,6 @@ MODULE_TYPES: Parents = {
     "emulator": "software",
 }
 
-DIRECTOR_MOVIE = "Director movie"
 ARTIFACT = "artifact:"
 ENVIRONMENT = "environment:"
 

@@ -57,11 +57,16 @@ def read_movie(subject: Subject) -> bool:
     else:
         return False
     found["version"] = _version(settings)
-    mark, top, left, bottom, right = struct.unpack_from(">H4h", settings, 2)
-    subject.note(protected=mark == _PROTECTED)
-    if found["role"] == "movie" and right > left and bottom > top:
-        subject.note(width=right - left, height=bottom - top)
+    subject.note(protected=int.from_bytes(settings[2:4]) == _PROTECTED)
+    if found["role"] == "movie":
+        _note_stage(subject, settings)
     return True
+
+
+def _note_stage(subject: Subject, settings: bytes) -> None:
+    top, left, bottom, right = struct.unpack_from(">4h", settings, 4)
+    if right > left and bottom > top:
+        subject.note(width=right - left, height=bottom - top)
 
 
 def read_projector(subject: Subject) -> None:
@@ -76,7 +81,7 @@ def read_projector(subject: Subject) -> None:
         found = _found(subject, "projector", platform)
         found["version"] = earliest
         start = data.number("<I" if windows else ">I", header + 4) if earliest else 0
-        versions = [earliest, *_embedded_versions(data, start)]
+        versions = [earliest, *_read_embedded(subject, start)]
         found["version"] = max(filter(None, versions), key=float, default=None)
     elif windows and _lists_mmm(data.read(header, 300)):
         _found(subject, "projector", platform)["version"] = "3.0"
@@ -151,8 +156,9 @@ def _afterburner_version(data: Source, start: int) -> str | None:
     return _release(numbers[3]) if len(numbers) > 3 and numbers[1] >= 0x401 else None
 
 
-def _embedded_versions(data: Source, start: int) -> Iterator[str | None]:
-    """Of the movies in a projector, which its header tells only roughly."""
+def _read_embedded(subject: Subject, start: int) -> Iterator[str | None]:
+    """The versions of a projector's movies, which its header tells only roughly, and its stage."""
+    data = subject.data
     try:
         kind = _container(data, start)[1]
         bundled = kind == b"APPL"
@@ -162,7 +168,9 @@ def _embedded_versions(data: Source, start: int) -> Iterator[str | None]:
             if kind in _AFTERBURNER:
                 yield _afterburner_version(data, offset)
             elif kind in _ROLES:
-                yield _version(_settings(data, offset))
+                yield _version(settings := _settings(data, offset))
+                if _ROLES[kind] == "movie" and "width" not in subject.metadata:
+                    _note_stage(subject, settings)
     except Malformed:
         return
 
