@@ -19,7 +19,7 @@ from eaas.workflows.needs.knowledge import Knowledge, Release
 _MOST = 500
 _SETUP = re.compile(r"(?<!un)(setup|instal|inst(16|32))[^/]*\.exe$", re.I)
 _PARTS_OF_ONE = re.compile(r"(^|/)(_[^/]*|setup1[^/]*)$", re.I)
-_QUICKTIME_2 = re.compile(r"(^|/)qt(w|easy)?(16|32|inst)[^/]*\.exe$", re.I)
+_QUICKTIME_2 = re.compile(r"(^|/)qt(w|easy)?((16|32)[^/]*|inst(al)?)\.exe$", re.I)
 _QUICKTIME = re.compile(r"(^|/)(qt|quicktime)[\d._ -]*\.exe$", re.I)
 
 
@@ -84,6 +84,7 @@ def _installs(knowledge: Knowledge, source: Source) -> Release | None:
     if not (_SETUP.search(source.path) or _QUICKTIME.search(source.path)):
         return None
     names = [re.sub(r"(?i)(full)?(installer|setup)", "", path.stem), *reversed(path.parent.parts)]
+    names = [re.sub(r"(?i)^(quicktim|quickt~\d)$", "QuickTime", name) for name in names]
     # QT302 is 3.0.2, and QT32 no version.
     names = [re.sub(r"(?<=[A-Za-z])(16|32)$", "", name) for name in names]
     names = [re.sub(r"(?<=[A-Za-z])\d{2,3}$", lambda n: ".".join(n[0]), name) for name in names]

@@ -14,6 +14,7 @@ from eaas.media.filesystems import open_image
 from eaas.sessions.session import Session
 from eaas.workflows.exchange.archive import zip_changes
 from eaas.workflows.exchange.comparison import Disk, compare
+from eaas.workflows.exchange.layers import open_layers
 from eaas.workflows.exchange.turns import turn
 
 
@@ -43,7 +44,15 @@ async def _open_disks(session: Session, opened: contextlib.ExitStack) -> list[Di
                 is_system=name == SYSTEM_DISK,
             )
 
+        def open_layer(changes: Path) -> Disk:
+            layers = [layer.path for layer in emulator.view_path.system_disk]
+            first, now = open_layers(layers, opened), open_layers([changes], opened)
+            return Disk(titles[SYSTEM_DISK], first, now, is_system=True)
+
         try:
+            if emulator.description.x11.system:
+                saved = await emulator.save_changes(folder)
+                return [await asyncio.to_thread(open_layer, saved[SYSTEM_DISK])]
             return [
                 await asyncio.to_thread(open_disk, name, *images)
                 for name, images in (await emulator.copy_disks(folder)).items()
