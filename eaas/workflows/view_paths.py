@@ -19,8 +19,9 @@ from eaas.media.extraction import Extraction
 from eaas.media.findings import FoundFile
 from eaas.media.playable import content_of
 from eaas.media.reading import Reading
+from eaas.workflows.artifacts import SYSTEM_DRIVE
 from eaas.workflows.environments import needs
-from eaas.workflows.environments.installed import installed_startup
+from eaas.workflows.environments.installed import has_system_folder, installed_startup
 from eaas.workflows.propose import missing_runtime, player_for, program_for
 
 log = logging.getLogger(__name__)
@@ -87,7 +88,7 @@ async def _file_to_start(
     transaction: Transaction, artifact: Artifact, media: Sequence[Medium], environment: Environment
 ) -> tuple[int, FoundFile] | None:
     """With its medium's place among `media`."""
-    suits, path, among = environment.suits, artifact.program, media
+    suits, path, among = environment.suits, artifact.program.removeprefix(SYSTEM_DRIVE), media
     if not (path and (suits.runs or suits.played)):
         if (found := program_for(Reading.model_validate(artifact.reading), suits)) is None:
             return None
@@ -101,6 +102,10 @@ async def _file_to_start(
     )
     places = {medium.id: place for place, medium in enumerate(media)}
     files = [(places[row.medium_id], FoundFile.model_validate(row.record)) for row in rows]
+    if not files and path != artifact.program:
+        if not has_system_folder(environment):
+            return None
+        raise Conflict(f"The program to start, C:/{path}, is not installed in {environment.name}.")
     if not files:
         raise Conflict(f"The program to start, {path}, is not on this work's media.")
     # The two sides of a hybrid may have different files under one name.
