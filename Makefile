@@ -28,4 +28,5 @@ test: tools
 
 bench:
 	@sh deploy/install.sh bench
+	$(BIN)/python -m compileall -q eaas
 	$(BIN)/python -m tests.benchmarks $(ARGS)

@@ -13,6 +13,7 @@ from eaas.client import Client, Picture
 from eaas.emulation.emulator import Workplace
 from eaas.emulation.environment import Screen
 from eaas.emulation.janitor import Janitor
+from eaas.emulation.priority import giving_way
 from eaas.emulation.process import Child
 from eaas.emulation.x11.screen import start_x_server
 from tests.benchmarks.corpus import write_files
@@ -103,7 +104,9 @@ class _BareWine:
         start = time.perf_counter()
         wine = await self.start(prefix, "wine", "explorer", "/desktop=Default,800x600", "start.exe")
         try:
-            await self._until_painted(True)
+            # As a session does, which matters on a busy machine.
+            async with giving_way(wine.pid):
+                await self._until_painted(True)
             return time.perf_counter() - start
         finally:
             # It ends the processes of this prefix alone.
