@@ -5,9 +5,18 @@ from dataclasses import replace
 
 from eaas.emulation.display import to_image
 from eaas.emulation.emulator import Image, Startup
-from tests.guests import DOS_PROBE, data_disc, director, dos_probe_disc, probe_disc, read_probe
+from tests.guests import (
+    DOS_PROBE,
+    data_disc,
+    director,
+    dos_probe_disc,
+    probe_disc,
+    read_probe,
+    windows,
+)
 from tests.support import until
 from tests.support.sessions import shipped_view_path, view_path
+from tests.support.wine import wine_view_path
 
 FLOPPY_BYTES = 1_474_560
 
@@ -55,6 +64,7 @@ class Subject:
 class Pc(Subject):
     """A machine that runs the probe, with the discs AA and BB, a floppy and a hard disk."""
 
+    writable = {"disk": 1, "floppy": 1}
     keys = {
         code: {"scancode": scancode, "held": 0}
         for code, scancode in {
@@ -115,6 +125,18 @@ class Dosbox(Pc):
         return 640, 480 if image.height == 480 else 200
 
 
+class Wine(Pc):
+    name, process = "wine", "launcher.exe"
+    writable = {"disk": 1}
+
+    def view_path(self, folder):
+        first = data_disc(folder / "first.iso", "AA", {"PROBE.EXE": windows.compiled("probe.c")})
+        floppy = folder / "floppy.img"
+        subprocess.run(["mformat", "-C", "-f", "1440", "-i", floppy], check=True)
+        second = data_disc(folder / "second.iso", "BB")
+        return wine_view_path(first, second, floppy, program="PROBE.EXE")
+
+
 class Scummvm(Subject):
     name = process = "scummvm"
     keys = {"KeyZ": {"character": ord("z")}, "Digit1": {"character": ord("1")}}
@@ -138,5 +160,5 @@ def movie_view_path(folder, files, movie, version):
     return replace(shipped_view_path("director", disc, startup=startup), extract=extract)
 
 
-PCS = [Qemu(), Libvirt(), Dosbox()]
+PCS = [Qemu(), Libvirt(), Dosbox(), Wine()]
 SUBJECTS = [*PCS, Scummvm()]

@@ -46,7 +46,7 @@ async def test_two_sessions_keep_apart(subject, start, view_path):
     await busy_ear.hears(440)
     if isinstance(subject, Pc):
         await busy.press([["KeyW"], ["KeyR"]])
-        await subject.shows(busy, disk=1, floppy=1)
+        await subject.shows(busy, **subject.writable)
     assert to_image(still.emulator.display.pixels) == untouched
     assert still_ear.loudest < 300
 
