@@ -1,5 +1,6 @@
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -34,9 +35,10 @@ def pytest_generate_tests(metafunc):
 
 @pytest.fixture(scope="session", autouse=True)
 def unpacked_folder(tmp_path_factory):
-    """One for the whole run, so that Wine's prefix is made once."""
+    """One for the whole run, so that Wine's prefix is made once. One can be given, to keep it."""
     own = tmp_path_factory.getbasetemp()
     folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "unpacked"
+    folder = Path(os.environ.get("EAAS_UNPACKED_FOLDER", folder))
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("EAAS_UNPACKED_FOLDER", str(folder))
         yield folder

@@ -37,6 +37,7 @@ class Command:
 
     def environment(self, settings):
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("EAAS_")}
+        inherited |= {k: v for k, v in os.environ.items() if k == "EAAS_UNPACKED_FOLDER"}
         own = {"EAAS_DATA": str(self.data), "EAAS_DATABASE_URL": self.database_url or ""}
         return inherited | own | settings
 
