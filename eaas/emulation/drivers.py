@@ -1,14 +1,17 @@
 """From an environment to the driver that runs it."""
 
 from eaas.base.programs import Program
+from eaas.base.sandbox import Sandbox
 from eaas.emulation.emulator import Emulator, ViewPath, Workplace
 from eaas.emulation.environment import Environment
+from eaas.emulation.folder_cache import FolderCache
 from eaas.emulation.images import QEMU_IMG
 from eaas.emulation.network import uplink_programs
 from eaas.emulation.qemu.child import QemuChild
 from eaas.emulation.qemu.domain import QemuDomain
 from eaas.emulation.registry import emulator_descriptions
 from eaas.emulation.x11 import X11Emulator, helper_programs
+from eaas.emulation.x11.system_folder import bare_system
 
 
 def create_emulator(view_path: ViewPath, workplace: Workplace) -> Emulator:
@@ -21,6 +24,15 @@ def create_emulator(view_path: ViewPath, workplace: Workplace) -> Emulator:
 
 def runs_natively(environment: Environment) -> bool:
     return emulator_descriptions()[environment.emulator].x11.native
+
+
+def set_up_system(environment: Environment, sandbox: Sandbox, cache: FolderCache) -> None:
+    """Blocks. Make the bare system, where the emulator has one, so that no session waits for it."""
+    description = emulator_descriptions()[environment.emulator]
+    if description.x11.system:
+        program = description.program(environment.machine.architecture).require()
+        with bare_system(description, program, sandbox, cache):
+            pass
 
 
 def required_programs(environment: Environment) -> list[Program]:

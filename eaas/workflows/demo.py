@@ -1,11 +1,20 @@
-"""Putting the demo works into the catalogue."""
+"""Making a new installation ready to show."""
+
+import asyncio
+import logging
 
 from eaas.base import resources
+from eaas.base.errors import Unavailable
 from eaas.base.yaml_file import read_yaml
+from eaas.emulation.drivers import set_up_system
+from eaas.emulation.folder_cache import FolderCache
 from eaas.workflows.artifacts import Description, describe, set_published
+from eaas.workflows.environments import list_environments
 from eaas.workflows.ingest import ingest
 from eaas.workflows.installation import Installation
 from eaas.workflows.pictures import set_thumbnail
+
+log = logging.getLogger(__name__)
 
 _AGENT = "eaas demo"
 
@@ -22,3 +31,16 @@ async def install_demo_works(installation: Installation) -> None:
             await set_published(installation, artifact.id, True, _AGENT)
             thumbnail = (folder / "thumbnail.png").read_bytes()
             await set_thumbnail(installation, artifact.id, thumbnail, _AGENT)
+
+
+async def set_up_emulators(installation: Installation) -> None:
+    sandbox, cache = (
+        installation.sandbox,
+        FolderCache.of(installation.folder, installation.settings),
+    )
+    for status in await list_environments(installation):
+        if not status.needs:
+            try:
+                await asyncio.to_thread(set_up_system, status.environment, sandbox, cache)
+            except Unavailable as error:
+                log.warning("%s", error)

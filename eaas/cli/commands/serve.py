@@ -48,7 +48,7 @@ def _serve(
     from eaas.web.pages.sign_in import sign_in_url
     from eaas.web.server import own_url, serving, site_url
     from eaas.workflows.accounts import issue
-    from eaas.workflows.demo import install_demo_works
+    from eaas.workflows.demo import install_demo_works, set_up_emulators
     from eaas.workflows.environments import get_environment
 
     async def invitation(installation: "Installation", url: str) -> str:
@@ -71,6 +71,7 @@ def _serve(
             log.warning("%s", problem)
         if demo:
             await install_demo_works(installation)
+            await set_up_emulators(installation)
         async with serving(installation, hurry) as bound:
             url = site_url(installation, bound)
             lines = [f"Catalogue:        {url}/"]

@@ -6,6 +6,7 @@ writes to an overlay on that; where there are no overlays, to a copy. All of it 
 
 import contextlib
 import io
+import logging
 import os
 import shutil
 import stat
@@ -26,6 +27,8 @@ from eaas.emulation.recipe import System
 from eaas.emulation.registry import EmulatorDescription
 from eaas.emulation.wine_registry import Registry
 
+log = logging.getLogger(__name__)
+
 _SETUP_SECONDS = 600
 _LARGEST_REGISTRY = 64 << 20
 _FOLDER = (-1, -1)
@@ -42,6 +45,7 @@ def bare_system(
     scripts = sorted(path for path in setup.parent.iterdir() if path.is_file())
 
     def make(folder: Path) -> None:
+        log.info("Setting up %s, which is done once", description.name)
         command = ["/bin/sh", setup, program, folder]
         try:
             subprocess.run(
