@@ -13,7 +13,7 @@ from eaas.metadata.records import ArtifactRecord, EventRecord, RevisionRecord
 from eaas.metadata.stand_ins import StandInRecord
 
 FORMAT: Final = "eaas-artifact"
-FORMAT_VERSION: Final = 1
+FORMAT_VERSION: Final = 2
 
 MadeInRevision = EvaluationRecord | CaptureRecord | FirstLookRecord | FrozenRecord
 
@@ -39,7 +39,7 @@ class Export(Model):
     """All that is known of one artifact."""
 
     format: Literal["eaas-artifact"] = FORMAT
-    format_version: Literal[1] = FORMAT_VERSION
+    format_version: Literal[1, 2] = FORMAT_VERSION
     generator: str
     artifact: ArtifactRecord
     view_path: RevisionRecord | None

@@ -124,7 +124,7 @@ async def test_a_document_that_cannot_be_trusted_changes_nothing(
     disc = export.artifact.media[0].sha256
     disk = ("view_path", "environment", "system_disk")
     for place, value, cause in [
-        (("format_version",), 2, "made by a newer eaas"),
+        (("format_version",), 3, "made by a newer eaas"),
         (("format",), "other", "not an export of eaas"),
         (("artifact", "id"), "../x", "not an id"),
         (("artifact", "year"), 10**30, "year"),

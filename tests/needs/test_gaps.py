@@ -76,7 +76,9 @@ async def test_a_director_disc_with_quicktime_movies(
     await add_environment("old", "Quicktime for Windows")
     await add_environment("new", "QuickTime 4.1")
     work = await add_director_disc()
-    assert work.environment == "new"
+    choices = (await propose_for(installation, work.id)).environments
+    assert [choice.id for choice in choices[:2]] == ["wine", "new"]
+    await describe(installation, work.id, Description(environment="new"), "test")
     assert (await work_gap(installation, work.id)).modules == []
     graph = await followed_graph(installation)
     assert gap_of(graph, work.id, "new", (), ()) == []
@@ -94,7 +96,7 @@ async def test_a_director_disc_with_quicktime_movies(
     await fork(installation, "old", None, {"id": "forked"}, "test")
     assert await lacks(installation, work) == ["QuickTime 3"]
     choices = (await propose_for(installation, work.id)).environments
-    assert [(c.id, c.lacks) for c in choices[:2]] == [("forked", []), ("old", [])]
+    assert [(c.id, c.lacks) for c in choices[1:3]] == [("forked", []), ("old", [])]
     assert await followed_graph(installation) is await followed_graph(installation)
 
 

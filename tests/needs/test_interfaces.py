@@ -9,7 +9,7 @@ from tests.support.site import site_in_process
 async def test_the_gap_on_the_desk_in_the_api_and_as_a_command(
     installation, add_director_disc, eaas
 ):
-    work = await add_director_disc()
+    work = await add_director_disc(environment="windows-98")
     await with_password(installation)
     async with site_in_process(installation) as site:
         cookie = cookie_of(await submit(site))

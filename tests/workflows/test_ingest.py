@@ -80,7 +80,7 @@ async def test_the_caller_overrides_a_description_which_overrides_findings(insta
     disc_of(folder / "a.iso", {"START.EXE": win32_program()}, year=1996)
     artifact = (await take(installation, folder, title="Given")).artifact
     assert (artifact.title, artifact.artist, artifact.archival_id) == ("Given", "Someone", "0042")
-    assert (artifact.year, artifact.environment) == (2003, "windows-xp")
+    assert (artifact.year, artifact.environment) == (2003, "wine")
     with pytest.raises(Conflict, match="belongs to “Given”"):
         await take(installation, data_disc(tmp_path / "b.iso", "B"), archival_id="0042")
 
