@@ -44,12 +44,12 @@ def run(folder, quick):
             for file, content in files.items():
                 (disc / file).write_bytes(content)
             if size == "large":
-                write_files(disc, 500 if quick else 5000, 650_000_000)
+                write_files(disc, 100 if quick else 5000, 650_000_000)
             (work,) = command.json("ingest", disc, "--environment", environment, "--publish")
             works[name, size] = work["id"]
     shutil.rmtree(disc)
     with contextlib.closing(Site(command)) as site:
-        yield from asyncio.run(_measure(site, works, folder, 5 if quick else 11))
+        yield from asyncio.run(_measure(site, works, folder, 3 if quick else 11))
 
 
 def _disk_bytes(folder):
@@ -81,7 +81,7 @@ class _BareWine:
 
     def __init__(self, folder, janitor, x):
         self.folder, self._janitor, self._x = folder, janitor, x
-        (folder / "start.exe").write_bytes(compiled("magenta.c"))
+        (folder / "magenta.exe").write_bytes(compiled("magenta.c"))
 
     async def start(self, prefix, *command):
         variables = {
@@ -102,7 +102,8 @@ class _BareWine:
 
     async def seconds(self, prefix):
         start = time.perf_counter()
-        wine = await self.start(prefix, "wine", "explorer", "/desktop=Default,800x600", "start.exe")
+        program = f"Z:{self.folder}/magenta.exe".replace("/", "\\")
+        wine = await self.start(prefix, "wine", "explorer", "/desktop=Default,800x600", program)
         try:
             # As a session does, which matters on a busy machine.
             async with giving_way(wine.pid):
