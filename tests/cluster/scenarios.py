@@ -9,10 +9,11 @@ import psutil
 import pytest
 from PIL import Image
 
-from tests.guests import PRINTED_LINE, dos_probe_disc, probe_disc
+from tests.guests import PRINTED_LINE, data_disc, dos_probe_disc, probe_disc
 from tests.support import pitch, processes_in, until
 from tests.support.cluster import ADDRESS, LocalCluster
 from tests.support.copies import palette_bmp
+from tests.support.installed import linked_piece, setup_disc, signs
 from tests.support.site import Command, Playing, Site
 from tests.support.stream import open_stream
 
@@ -24,7 +25,8 @@ class World:
         self.files = folder / "site"
         self.files.mkdir()
         self.cluster = LocalCluster(folder, self.files)
-        self.cluster.start("both", "--emulator", "qemu-i386", "--emulator", "dosbox-i386")
+        emulators = [f"--emulator={name}-i386" for name in ("qemu", "dosbox", "wine")]
+        self.cluster.start("both", *emulators)
         self.cluster.start("small", "--emulator", "qemu-i386", EAAS_NODE_CACHE_GB="0")
         self.eaas = Command(self.files / "data", forked=True)
         discs = probe_disc(self.files / "probe.iso"), dos_probe_disc(self.files / "dos.iso", "BB")
@@ -89,6 +91,25 @@ async def test_a_session_on_a_node_plays_through_either_gateway(world):
     assert (await world.second.call("POST", path, world.curator, run)).status == 201
     assert (await session.call("DELETE")).status == 204
     assert world.leftovers("both") + world.leftovers("small") == []
+
+
+async def test_a_windows_work_is_installed_on_a_node_which_also_tells_what_is_missing(world):
+    site, token = world.first, world.curator
+    disc = setup_disc(world.files / "setup.iso", "PIECE", "SETUP.EXE", "-DSILENT")
+    linked = data_disc(world.files / "l.iso", "LINKED", {"L.EXE": linked_piece(world.files)[0]})
+    work, lacking = (w["id"] for w in world.eaas.json("ingest", disc, linked, "--environment=wine"))
+    (plan,) = (await site.call("GET", f"artifacts/{work}/installations", token)).json["own"]
+    draft = (await site.call("POST", "drafts", token, plan)).json["id"]
+    await site.play(token=token, draft=draft)
+    assert (await site.call("POST", f"drafts/{draft}/save", token, {})).status == 201
+    world.eaas.json("configure", work, "windows_version=winxp")
+    session = await site.play(work, token)
+    assert signs(await session.screenshot()) == {"installed", "xp"}
+    assert (await session.call("DELETE")).status == 204
+
+    assert (await site.call("POST", "sessions", token, {"artifact": lacking})).status == 503
+    offers = (await site.call("GET", f"artifacts/{lacking}/installations", token)).json
+    assert [need["name"] for need in offers["libraries"]] == ["PART.DLL"]
 
 
 async def test_gateways_share_places_and_queue_and_inner_ports_are_shut(world):

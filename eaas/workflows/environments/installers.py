@@ -121,7 +121,7 @@ def _called(name: str) -> ColumnElement[bool]:
     return (path == name) | path.endswith(f"/{name}", autoescape=True)
 
 
-def _files(work: str) -> Select[tuple[str, str, MediumFile]]:
+def _files(work: str) -> Select[str, str, MediumFile]:
     return (
         select(Artifact.id, Artifact.title, MediumFile)
         .join(Medium, Medium.artifact_id == Artifact.id)

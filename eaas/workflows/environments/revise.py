@@ -114,7 +114,7 @@ async def supply(
     progress: Progress = unwatched,
 ) -> EnvironmentStatus:
     environment = (await get_environment(installation, id)).environment
-    if (disk or nbd) and environment.system_disk is None:
+    if (disk or nbd) and environment.system_disk is None and not has_system_folder(environment):
         raise Conflict(f"{environment.id} has no system disk. Fork an environment that has one.")
     fields = await _store_parts(installation, environment, disk, rom, progress)
     if nbd:
