@@ -34,7 +34,7 @@ PLATFORM_NAMES: dict[Platform, str] = {
 _STARTERS = re.compile(r"\b(start|run|play|go|main|menu|intro|autorun|begin|launch|click)")
 _FRONT_PAGES = ("index", "default", "home")
 _SHARED_CASTS = ("shared", "shared cast", "shardcst")
-_INSTALLERS = re.compile(r"setup|install|unwise|unins|_isdel|readme|read me|regist|config")
+_INSTALLERS = re.compile(r"setup|install|unwise|unins|_isdel|readme|read me|regist|config|debug")
 _BUNDLED = re.compile(
     r"quick ?time|\bqt(w|32|16|inst)?\d*\b|acro(bat|read)|directx|\bvfw|win32s|\bwing\b|netscape"
     r"|internet explorer|shockwave|\bdrivers?\b|\butil|\bxtras\b|simpletext|teachtext|pkunzip"

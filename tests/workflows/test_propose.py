@@ -99,6 +99,7 @@ def test_the_work_is_told_from_installers_and_tools():
     found = reading(
         1997,
         {"path": "SETUP.EXE", "runs_on": ["win16"]},
+        {"path": "DATA/DEBUG.EXE", "runs_on": ["win32"], "director": projector},
         {"path": "QTW/PLAYER.EXE", "runs_on": ["win16"]},
         {"path": "TOOLS/PKUNZIP.EXE", "runs_on": ["dos"]},
         {"path": "DATA/PIECE.EXE", "runs_on": ["win32"], "director": projector},
