@@ -1,8 +1,8 @@
 """A curator installs Windows works, and what they need, from the desk."""
 
 import re
-import subprocess
 
+import av
 import pytest
 from playwright.async_api import expect
 
@@ -58,9 +58,9 @@ async def test_a_work_is_installed_then_set_up_and_its_crash_is_told_plainly(
 
 async def test_a_missing_library_and_quicktime_come_from_other_discs(eaas, site, page, tmp_path):
     program, library = linked_piece(tmp_path)
-    movie = tmp_path / "a.mov"
-    source = ["-f", "lavfi", "-i", "color=s=32x32:d=0.2", "-c:v", "svq1"]
-    subprocess.run(["ffmpeg", "-v", "error", *source, movie], check=True)
+    with av.open(movie := tmp_path / "a.mov", "w") as container:
+        stream = container.add_stream("svq1", rate=10, width=32, height=32, pix_fmt="yuv410p")
+        container.mux([*stream.encode(av.VideoFrame(32, 32, "yuv410p")), *stream.encode()])
     files = {"PIECE.EXE": program, "A.MOV": movie.read_bytes()}
     disc = data_disc(tmp_path / "piece.iso", "PIECE", files)
     (work,) = eaas.json("ingest", disc, "--environment", "wine")

@@ -88,7 +88,7 @@ async def test_an_installed_work_travels_in_a_bag_and_a_backup(
     with zipfile.ZipFile(io.BytesIO((await session.call("GET", "/files")).body)) as download:
         assert b"started=yes" in download.read("System disk/NOTE.INI")
         assert not any("PIECE" in name for name in download.namelist())
-    assert (await session.call("POST", "/keep")).status < 300
+    assert (await site.call("POST", f"sessions/{session.id}/keep", token)).status == 204
     await session.call("DELETE")
     assert tarfile.is_tarfile(next(other.data.glob("changes/*/system.tar")))
     resumed = await site.play(work, token, changes=True)
