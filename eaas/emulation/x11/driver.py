@@ -146,8 +146,9 @@ class X11Emulator(Emulator):
         self._cleanup.push_async_callback(child.kill)
         if self._confinement:
             self._in_background(self._hold_to_limits(self._confinement, child))
-        await self._cleanup.enter_async_context(giving_way(child.pid))
         await self._await_picture(child)
+        # Not before, since a visitor is waiting.
+        await self._cleanup.enter_async_context(giving_way(child.pid))
         self._running = child
         self._in_background(self._report_exit(child))
         if not self.display.absolute_pointer:

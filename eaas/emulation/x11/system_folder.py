@@ -46,7 +46,7 @@ def bare_system(
 
     def make(folder: Path) -> None:
         log.info("Setting up %s, which is done once", description.name)
-        command = ["/bin/sh", setup, program, folder]
+        command: list[str | Path] = ["/bin/sh", setup, program, folder]
         try:
             subprocess.run(
                 sandbox.wrap(command, readable=[setup.parent], writable=[folder]),
