@@ -84,5 +84,7 @@ async def test_a_missing_library_and_quicktime_come_from_other_discs(eaas, site,
     await page.get_by_role("button", name="Save the environment").click()
     await page.wait_for_url("**/desk/*")
     await sees(page, lambda pixels: signs(pixels) == {"installed"})
-    await expect(page.get_by_text("needs QuickTime")).to_have_count(0)
+    await expect(
+        page.locator("#installations, #needs").get_by_text("needs QuickTime")
+    ).to_have_count(0)
     await expect(page.get_by_label("Program to start")).to_have_value("")

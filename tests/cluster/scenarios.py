@@ -13,7 +13,7 @@ from tests.guests import PRINTED_LINE, data_disc, dos_probe_disc, probe_disc
 from tests.support import pitch, processes_in, until
 from tests.support.cluster import ADDRESS, LocalCluster
 from tests.support.copies import palette_bmp
-from tests.support.installed import linked_piece, setup_disc, signs
+from tests.support.installed import linked_piece, setup_disc, shows_signs
 from tests.support.site import Command, Playing, Site
 from tests.support.stream import open_stream
 
@@ -104,7 +104,7 @@ async def test_a_windows_work_is_installed_on_a_node_which_also_tells_what_is_mi
     assert (await site.call("POST", f"drafts/{draft}/save", token, {})).status == 201
     world.eaas.json("configure", work, "windows_version=winxp")
     session = await site.play(work, token)
-    assert signs(await session.screenshot()) == {"installed", "xp"}
+    await shows_signs(session, "installed", "xp")
     assert (await session.call("DELETE")).status == 204
 
     assert (await site.call("POST", "sessions", token, {"artifact": lacking})).status == 503

@@ -4,6 +4,7 @@ import numpy as np
 
 from tests.guests import data_disc
 from tests.guests.windows import build, compiled
+from tests.support import until
 
 
 def piece():
@@ -22,6 +23,15 @@ def linked_piece(folder):
     definition.write_text("LIBRARY PART.DLL\nEXPORTS\npart\n")
     library = build("installed.c", folder / "PART.DLL", "-DLIBRARY", "-shared", str(definition))
     return compiled("installed.c", "-DLINKED", str(library)), library.read_bytes()
+
+
+async def shows_signs(session, *wanted):
+    """A session's first picture may come before its window is painted."""
+
+    async def shown():
+        return signs(await session.screenshot()) == set(wanted)
+
+    await until(shown)
 
 
 def signs(pixels):

@@ -16,7 +16,7 @@ from eaas.workflows.environments.installing import offers_for, supply_library
 from eaas.workflows.missing_libraries import recorder
 from eaas.workflows.needs.knowledge import load_knowledge
 from tests.guests import data_disc
-from tests.support.installed import linked_piece, piece, setup_disc, signs
+from tests.support.installed import linked_piece, piece, setup_disc, shows_signs
 from tests.support.site import Command
 
 
@@ -82,7 +82,7 @@ async def test_an_installed_work_travels_in_a_bag_and_a_backup(
     token = other.json("tokens", "create", "ada", "--role", "curator")["token"]
     site = serve(EAAS_DATA=str(other.data), **shared)
     session = await site.play(work, token)
-    assert signs(await session.screenshot()) == {"installed", "argument"}
+    await shows_signs(session, "installed", "argument")
     assert "add-medium" not in session.started["capabilities"]
     assert (await session.call("POST", "/blank-floppy")).status == 409
     with zipfile.ZipFile(io.BytesIO((await session.call("GET", "/files")).body)) as download:
@@ -92,7 +92,7 @@ async def test_an_installed_work_travels_in_a_bag_and_a_backup(
     await session.call("DELETE")
     assert tarfile.is_tarfile(next(other.data.glob("changes/*/system.tar")))
     resumed = await site.play(work, token, changes=True)
-    assert signs(await resumed.screenshot()) == {"installed", "argument"}
+    await shows_signs(resumed, "installed", "argument")
 
 
 async def test_a_first_look_records_a_missing_library(
