@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from eaas.base.settings import Settings
-from eaas.workflows.installation import open_installation
+from eaas.workflows.app.installation import open_installation
 from tests.guests import probe_disc
 from tests.support.postgresql import running_server
 from tests.support.site import Command, Site

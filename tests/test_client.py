@@ -14,7 +14,7 @@ from PIL import Image
 from eaas.client import Client, ClientError, Picture, Sound, _keyboard, _transfer
 from eaas.emulation.keys import SCANCODES
 from eaas.workflows.accounts import issue
-from eaas.workflows.uploads import Uploads
+from eaas.workflows.app.uploads import Uploads
 from tests.guests import read_probe
 from tests.support import ROOT, pitch
 from tests.support.site import site_in_process

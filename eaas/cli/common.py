@@ -15,7 +15,7 @@ from eaas.base.settings import Settings, data_folder
 from eaas.base.text import printable
 
 if TYPE_CHECKING:
-    from eaas.workflows.installation import Installation
+    from eaas.workflows.app.installation import Installation
 
 T = TypeVar("T")
 
@@ -36,7 +36,7 @@ def run(
     workflow: "Callable[[Installation], Awaitable[T]]",
     settings: Settings | None = None,
 ) -> T:
-    from eaas.workflows.installation import open_installation
+    from eaas.workflows.app.installation import open_installation
 
     async def in_installation() -> T:
         async with open_installation(data_folder(data), settings) as installation:

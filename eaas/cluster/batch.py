@@ -14,11 +14,11 @@ import ray
 
 from eaas.base.sandbox import Sandbox
 from eaas.base.scratch import scratch_folder
-from eaas.cluster import offers
-from eaas.cluster.answers import answer
+from eaas.cluster import resources
 from eaas.cluster.connection import Cluster
 from eaas.cluster.node import send, this_node
-from eaas.cluster.parcels import Parcel, unpack
+from eaas.cluster.ray_calls import answer
+from eaas.cluster.serialisation import Payload, unpack
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -51,9 +51,9 @@ async def run(
 
     It waits until a node has a free core. Ray tries another where that one fails.
     """
-    options = await cluster.placing({offers.WORK: 1})
-    with cluster.dock.errand((work, arguments, named), inbox) as parcel:
-        pending = await asyncio.to_thread(_task.options(**options).remote, parcel)
+    options = await cluster.placing({resources.WORK: 1})
+    with cluster.file_server.transfer((work, arguments, named), inbox) as payload:
+        pending = await asyncio.to_thread(_task.options(**options).remote, payload)
         try:
             result: T = unpack(await answer(pending), inbox or Path())
         except asyncio.CancelledError:
@@ -68,13 +68,13 @@ def _surroundings() -> Path:
     return _held.enter_context(scratch_folder(this_node().scratch))
 
 
-def _do(parcel: Parcel) -> Parcel:
+def _do(payload: Payload) -> Payload:
     node, folder = this_node(), Path(tempfile.mkdtemp(dir=_surroundings()))
     try:
-        work, arguments, named = asyncio.run(node.receive(parcel, folder / "in"))
+        work, arguments, named = asyncio.run(node.receive(payload, folder / "in"))
         (folder / "out").mkdir()
         result = work(Bench(node.sandbox, folder / "out", _surroundings()), *arguments, **named)
-        return asyncio.run(send(result, parcel.url))
+        return asyncio.run(send(result, payload.url))
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 

@@ -12,9 +12,9 @@ import ray
 from ray.exceptions import RayError
 
 from eaas.base.errors import Unavailable
-from eaas.cluster import offers
-from eaas.cluster.dock import Dock
-from eaas.cluster.listening import client, own_address
+from eaas.cluster.file_transfer import FileServer
+from eaas.cluster.resources import EMULATOR, NAME, WORK
+from eaas.cluster.servers import client, own_address
 
 _CONNECT_SECONDS = 5
 
@@ -33,7 +33,7 @@ class Member:
 class Cluster:
     host: str
     """This machine's address within the cluster."""
-    dock: Dock
+    file_server: FileServer
     http: aiohttp.ClientSession
     drained: Drained
 
@@ -41,19 +41,19 @@ class Cluster:
         """The options with which Ray chooses a node."""
         options = {"resources": resources, "scheduling_strategy": "SPREAD"}
         if drained := await self.drained():
-            return options | {"label_selector": {offers.NAME: f"!in({','.join(drained)})"}}
+            return options | {"label_selector": {NAME: f"!in({','.join(drained)})"}}
         return options
 
     async def members(self) -> list[Member]:
         """The living nodes that take work."""
         return [
             Member(
-                node["Labels"].get(offers.NAME, node["NodeManagerHostname"]),
-                sorted(r.removeprefix(offers.EMULATOR) for r in offered if offers.EMULATOR in r),
+                node["Labels"].get(NAME, node["NodeManagerHostname"]),
+                sorted(r.removeprefix(EMULATOR) for r in offered if EMULATOR in r),
                 int(offered.get("memory", 0)) // 2**20,
             )
             for node in await asyncio.to_thread(ray.nodes)
-            if node["Alive"] and offers.WORK in (offered := node["Resources"])
+            if node["Alive"] and WORK in (offered := node["Resources"])
         ]
 
 
@@ -72,8 +72,8 @@ async def connect(address: str, site: str, drained: Drained) -> AsyncIterator[Cl
         ) from error
     try:
         host = own_address()
-        async with Dock.open(host) as dock, client() as http:
-            yield Cluster(host, dock, http, drained)
+        async with FileServer.open(host) as file_server, client() as http:
+            yield Cluster(host, file_server, http, drained)
     finally:
         await asyncio.to_thread(ray.shutdown)
 

@@ -17,11 +17,11 @@ class ClusterPool:
     def __init__(self, cluster: Cluster, scratch: Path) -> None:
         self.size = batch.AT_ONCE
         self._cluster, self._scratch = cluster, scratch
-        self._turns = asyncio.Semaphore(self.size)
+        self._slots = asyncio.Semaphore(self.size)
 
     async def run(self, task: Task) -> Outcome:
         sent = dataclasses.replace(task, destination=None)
-        async with self._turns, entered_in_thread(scratch_folder(self._scratch)) as inbox:
+        async with self._slots, entered_in_thread(scratch_folder(self._scratch)) as inbox:
             wanted = task.destination is not None
             outcome, copy = await batch.run(self._cluster, inbox, _convert, sent, wanted)
             if outcome.report and copy:

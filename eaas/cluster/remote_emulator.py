@@ -13,16 +13,16 @@ import ray
 
 from eaas.base.errors import Unavailable
 from eaas.base.tasks import first_of
-from eaas.cluster import offers
-from eaas.cluster.answers import NodeLost, answer
+from eaas.cluster import resources
 from eaas.cluster.connection import Cluster
-from eaas.cluster.feed import FedDisplay
-from eaas.cluster.host import HEARTBEAT_SECONDS, SessionHost, Started
-from eaas.cluster.parcels import unpack
-from eaas.emulation.emulator import Emulator, Exit, MountedMedium, ViewPath, Workplace
+from eaas.cluster.ray_calls import NodeLost, answer
+from eaas.cluster.remote_display import RemoteDisplay
+from eaas.cluster.serialisation import unpack
+from eaas.cluster.session_actor import HEARTBEAT_SECONDS, SessionActor, Started
+from eaas.emulation.emulator import Emulator, Exit, MountedMedium, RunContext, ViewPath
 from eaas.emulation.frozen import Frozen
-from eaas.streaming import wire
-from eaas.streaming.stage import Socket, Stage
+from eaas.streaming import protocol
+from eaas.streaming.endpoint import Socket, StreamEndpoint
 
 log = logging.getLogger(__name__)
 
@@ -33,13 +33,13 @@ _LOST = Exit(
     output="its node stopped answering",
     message="The machine that ran this work has failed. Please start the work again.",
 )
-_Host: Any = ray.remote(SessionHost)
+_Host: Any = ray.remote(SessionActor)
 
 
-class RemoteEmulator(Emulator, Stage):
-    def __init__(self, cluster: Cluster, view_path: ViewPath, workplace: Workplace) -> None:
-        super().__init__(view_path, workplace)
-        self.display = self._fed = FedDisplay()
+class RemoteEmulator(Emulator, StreamEndpoint):
+    def __init__(self, cluster: Cluster, view_path: ViewPath, context: RunContext) -> None:
+        super().__init__(view_path, context)
+        self.display = self._fed = RemoteDisplay()
         self._cluster = cluster
         self._host: Any = None
         self._feeding: asyncio.Task[None] | None = None
@@ -47,8 +47,8 @@ class RemoteEmulator(Emulator, Stage):
 
     async def start(self) -> None:
         await self._place()
-        with self._cluster.dock.errand(self.view_path) as parcel:
-            started: Started = await answer(self._host.start.remote(parcel))
+        with self._cluster.file_server.transfer(self.view_path) as payload:
+            started: Started = await answer(self._host.start.remote(payload))
         self._started = started
         await self._fetch_missing_libraries()
         self.version, self.capabilities = started.version, started.capabilities
@@ -115,12 +115,12 @@ class RemoteEmulator(Emulator, Stage):
         return dict(await self._control("copy_disks", folder))
 
     async def printed(self) -> Path:
-        return Path(await self._control("printed", self.workplace.folder / "printouts"))
+        return Path(await self._control("printed", self.context.folder / "printouts"))
 
     async def serve(
         self,
         socket: Socket,
-        messages: AsyncIterator[wire.Input],
+        messages: AsyncIterator[protocol.Input],
         accept: str,
         on_pointer_mode: Callable[[], None],
         *,
@@ -150,12 +150,12 @@ class RemoteEmulator(Emulator, Stage):
 
     async def _place(self) -> None:
         environment = self.view_path.environment
-        options = await self._cluster.placing(offers.resources_for(environment))
-        actor = _Host.options(num_cpus=0, memory=offers.memory_for(environment), **options)
+        options = await self._cluster.placing(resources.resources_for(environment))
+        actor = _Host.options(num_cpus=0, memory=resources.memory_for(environment), **options)
         # Ray kills an actor to which no handle is left, so a cancelled start leaks none.
         self._host = await asyncio.to_thread(actor.remote)
         try:
-            async with asyncio.timeout(self.workplace.settings.placement_timeout):
+            async with asyncio.timeout(self.context.settings.placement_timeout):
                 self.node = await answer(self._host.node.remote())
         except TimeoutError:
             log.error("No node offers %s with room", " and ".join(options["resources"]))
@@ -183,8 +183,8 @@ class RemoteEmulator(Emulator, Stage):
     async def _control(self, method: str, inbox: Path | None, *given: object, **named: bool) -> Any:
         if self._lost:
             raise NodeLost(_LOST.message)
-        with self._cluster.dock.errand((given, named), inbox) as parcel:
-            result, self.inserted = await answer(self._host.control.remote(method, parcel))
+        with self._cluster.file_server.transfer((given, named), inbox) as payload:
+            result, self.inserted = await answer(self._host.control.remote(method, payload))
         return unpack(result, inbox or Path())
 
     async def _fetch_missing_libraries(self) -> None:

@@ -11,7 +11,7 @@ import ray
 
 from eaas import __version__
 from eaas.base.settings import Settings
-from eaas.cluster.answers import answer
+from eaas.cluster.ray_calls import answer
 from eaas.sessions.admission import LEASE_SECONDS, Admission
 from eaas.sessions.queue import LONGEST_QUEUE
 

@@ -2,7 +2,7 @@
 
 from eaas.base.programs import Program
 from eaas.base.sandbox import Sandbox
-from eaas.emulation.emulator import Emulator, ViewPath, Workplace
+from eaas.emulation.emulator import Emulator, RunContext, ViewPath
 from eaas.emulation.environment import Environment
 from eaas.emulation.folder_cache import FolderCache
 from eaas.emulation.images import QEMU_IMG
@@ -14,12 +14,12 @@ from eaas.emulation.x11 import X11Emulator, helper_programs
 from eaas.emulation.x11.system_folder import bare_system
 
 
-def create_emulator(view_path: ViewPath, workplace: Workplace) -> Emulator:
+def create_emulator(view_path: ViewPath, context: RunContext) -> Emulator:
     if emulator_descriptions()[view_path.environment.emulator].driver == "x11":
-        return X11Emulator(view_path, workplace)
-    if uri := workplace.settings.libvirt_uri:
-        return QemuDomain(view_path, workplace, uri)
-    return QemuChild(view_path, workplace)
+        return X11Emulator(view_path, context)
+    if uri := context.settings.libvirt_uri:
+        return QemuDomain(view_path, context, uri)
+    return QemuChild(view_path, context)
 
 
 def runs_natively(environment: Environment) -> bool:

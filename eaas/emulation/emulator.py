@@ -9,13 +9,13 @@ from typing import Literal
 from eaas.base.errors import Unavailable
 from eaas.base.sandbox import Sandbox
 from eaas.base.settings import Settings
+from eaas.emulation.disk_quota import DiskQuota
 from eaas.emulation.display import Display
 from eaas.emulation.environment import Environment
 from eaas.emulation.folder_cache import FolderCache
 from eaas.emulation.frozen import Frozen
 from eaas.emulation.janitor import Janitor
 from eaas.emulation.registry import emulator_descriptions
-from eaas.emulation.room import Room
 
 
 class EmulatorFailed(Unavailable):
@@ -122,7 +122,7 @@ class ViewPath:
 
 
 @dataclass(frozen=True)
-class Workplace:
+class RunContext:
     """Where one emulator runs."""
 
     folder: Path
@@ -152,9 +152,9 @@ class Emulator(ABC):
     display: Display
     """Set by `start`."""
 
-    def __init__(self, view_path: ViewPath, workplace: Workplace) -> None:
+    def __init__(self, view_path: ViewPath, context: RunContext) -> None:
         self.view_path = view_path
-        self.workplace = workplace
+        self.context = context
         self.description = emulator_descriptions()[view_path.environment.emulator]
         self.capabilities = view_path.environment.capabilities
         self.version = ""
@@ -168,7 +168,7 @@ class Emulator(ABC):
         """Those that the guest has asked for in vain, such as `VBRUN300.DLL`."""
         self.inserted = _first_media(view_path)
         """For each removable drive, by its place in the environment, which medium is in it."""
-        self._room = Room(workplace.folder, workplace.settings)
+        self._quota = DiskQuota(context.folder, context.settings)
 
     @abstractmethod
     async def start(self) -> None:
@@ -196,7 +196,7 @@ class Emulator(ABC):
         raise NotImplementedError
 
     async def add_medium(self, medium: MountedMedium) -> None:
-        """Append a medium that lies in the workplace's folder to those of `view_path`."""
+        """Append a medium that lies in the context's folder to those of `view_path`."""
         raise NotImplementedError
 
     async def change_speed(self, *, faster: bool) -> None:
@@ -227,10 +227,10 @@ class Emulator(ABC):
     @property
     def printer_file(self) -> Path:
         """Where what the guest prints collects."""
-        return self.workplace.folder / "printed"
+        return self.context.folder / "printed"
 
-    async def _outgrows_its_room(self, *writable: Path) -> Exit:
-        message = await self._room.used_up(writable)
+    async def _exceeds_quota(self, *writable: Path) -> Exit:
+        message = await self._quota.used_up(writable)
         return Exit(orderly=False, output=message, message=message)
 
 

@@ -13,7 +13,7 @@ from eaas.media.containers.medium import Unpacked
 from eaas.media.filesystems import TRUNCATED
 from eaas.media.findings import Survey
 from eaas.media.mastering import master
-from eaas.media.reading import Reading, read_media
+from eaas.media.summary import MediaSummary, read_media
 
 
 @dataclass(frozen=True)
@@ -64,5 +64,5 @@ def survey(
     return found
 
 
-def read_sources(sources: list[Source], surveys: list[Survey]) -> Reading:
+def read_sources(sources: list[Source], surveys: list[Survey]) -> MediaSummary:
     return read_media(surveys, copied=all(source.is_folder for source in sources))

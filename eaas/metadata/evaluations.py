@@ -8,7 +8,7 @@ from pydantic import Field
 from eaas.base.models import Model
 from eaas.catalog.tables.evaluations import Evaluation, Level, Reference, ReportState, Source
 from eaas.metadata.records import InRevision
-from eaas.streaming.figures import Figures
+from eaas.streaming.protocol import Figures
 
 LEVEL_NAMES: dict[Level, str] = {
     "faithful": "Faithful",

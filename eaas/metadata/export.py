@@ -4,7 +4,7 @@ from typing import Any, Final, Literal
 
 from eaas.base.models import Model
 from eaas.media.findings import FoundFile
-from eaas.media.reading import Reading
+from eaas.media.summary import MediaSummary
 from eaas.metadata.captures import CaptureRecord, FirstLookRecord
 from eaas.metadata.copies import CopyRecord
 from eaas.metadata.evaluations import EvaluationRecord, ReferenceRecord
@@ -30,7 +30,7 @@ class Contents(Model):
 
     fingerprint: str
     """A checksum over the media, the same whatever container they came in."""
-    reading: Reading
+    reading: MediaSummary
     media: list[MediumContents]
     """In the order of the artifact's media."""
 

@@ -14,7 +14,7 @@ from eaas.metadata.evaluations import (
     Severity,
 )
 from eaas.metadata.vocabulary import Symptom, Vocabulary
-from eaas.streaming.figures import Figures
+from eaas.streaming.protocol import Figures
 
 _POINTS: dict[Severity, int] = {"minor": 1, "major": 3}
 _ESSENTIAL_FACTOR = 2

@@ -12,7 +12,7 @@ from eaas.emulation.environment import Environment
 from eaas.emulation.work_settings import WorkSettings
 from eaas.media.containers.medium import Track
 from eaas.media.findings import FoundFile, Volume
-from eaas.media.reading import Family
+from eaas.media.summary import Family
 
 
 class FileRecord(Model):

@@ -2,7 +2,7 @@
 
 from eaas.base.models import Model
 from eaas.emulation.environment import Environment
-from eaas.media.reading import FAMILY_NAMES
+from eaas.media.summary import FAMILY_NAMES
 from eaas.metadata.records import ArtifactRecord
 
 

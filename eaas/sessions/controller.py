@@ -15,10 +15,10 @@ from eaas.base.scratch import remove_tree, scratch_folder
 from eaas.base.settings import Settings
 from eaas.catalog.tables.base import new_id
 from eaas.emulation.drivers import create_emulator
-from eaas.emulation.emulator import Emulator, EmulatorFailed, EndedUnseen, ViewPath, Workplace
+from eaas.emulation.emulator import Emulator, EmulatorFailed, EndedUnseen, RunContext, ViewPath
 from eaas.emulation.janitor import Janitor
 from eaas.sessions.admission import Admission, Gateway, Place
-from eaas.sessions.liaison import Liaison
+from eaas.sessions.admission_client import AdmissionClient
 from eaas.sessions.session import END_MESSAGES, Keeper, LibraryReport, Purpose, Reason, Session
 
 log = logging.getLogger(__name__)
@@ -28,7 +28,7 @@ _REMEMBERED_ENDS = 200
 _INSTALLER_ENDED = "The installer has ended. What it changed is in the draft, ready to be saved."
 
 
-Placement = Callable[[ViewPath, Workplace], Emulator]
+Placement = Callable[[ViewPath, RunContext], Emulator]
 Companion = Callable[[Session], Awaitable[None]]
 """Runs from a session's first picture. It must return soon after `session.ended` is set."""
 
@@ -37,19 +37,19 @@ class Controller:
     """One gateway's sessions."""
 
     def __init__(
-        self, workplace: Workplace, admission: Admission, gateway: Gateway, placement: Placement
+        self, context: RunContext, admission: Admission, gateway: Gateway, placement: Placement
     ) -> None:
         self.admission = admission
         self.gateway = gateway
         self.companions: list[Companion] = []
-        self._workplace = workplace
+        self._context = context
         self._placement = placement
         self._live: dict[str, Session] = {}
         self._lives: dict[str, asyncio.Task[None]] = {}
         self._ended: dict[str, Session] = {}
         self._ran: set[str] = set()
         self._closed = False
-        self._liaison = Liaison(admission, gateway, self._live)
+        self._admission_client = AdmissionClient(admission, gateway, self._live)
 
     @classmethod
     @contextlib.asynccontextmanager
@@ -67,9 +67,9 @@ class Controller:
             Gateway(socket.gethostname()),
         )
         with scratch_folder(root) as folder, contextlib.closing(Janitor(folder)) as janitor:
-            workplace = Workplace(folder, sandbox, janitor, settings, root.parent)
-            controller = cls(workplace, admission, gateway, placement or create_emulator)
-            await controller._liaison.open()
+            context = RunContext(folder, sandbox, janitor, settings, root.parent)
+            controller = cls(context, admission, gateway, placement or create_emulator)
+            await controller._admission_client.open()
             try:
                 yield controller
             finally:
@@ -100,8 +100,8 @@ class Controller:
         if self._closed:
             raise Unavailable(END_MESSAGES["shutdown"])
         id = new_id()
-        workplace = dataclasses.replace(self._workplace, folder=self._workplace.folder / id)
-        session = Session(id, purpose, self._placement(view_path, workplace), workplace.settings)
+        context = dataclasses.replace(self._context, folder=self._context.folder / id)
+        session = Session(id, purpose, self._placement(view_path, context), context.settings)
         session.keeper, session.library_report = keeper, library_report
         started: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         self._lives[id] = asyncio.create_task(self._live_out(session, ticket, started))
@@ -123,7 +123,7 @@ class Controller:
 
     async def announce(self, session: Session) -> None:
         """Return once every gateway can know its present state."""
-        await self._liaison.tell(session)
+        await self._admission_client.tell(session)
 
     async def stop_all(self, matching: Callable[[Place], bool]) -> None:
         """At every gateway. Sessions that are ending already are waited for too."""
@@ -140,14 +140,14 @@ class Controller:
         for session in self._live.values():
             session.end("shutdown")
         await asyncio.gather(*map(asyncio.shield, self._lives.values()))
-        await self._liaison.close()
+        await self._admission_client.close()
 
     async def _live_out(
         self, session: Session, ticket: str | None, started: asyncio.Future[None]
     ) -> None:
         failure: Exception | None = None
         try:
-            async with self._liaison.place_for(session, ticket):
+            async with self._admission_client.place_for(session, ticket):
                 if self._closed:
                     session.end("shutdown")
                 await self._run_to_end(session, started)
@@ -173,7 +173,7 @@ class Controller:
                 await session.wind_up(ran=ran)
             except Exception:
                 log.exception("The changes of session %s could not be kept", session.id)
-            await asyncio.to_thread(remove_tree, session.emulator.workplace.folder)
+            await asyncio.to_thread(remove_tree, session.emulator.context.folder)
             if not ran:
                 accompanying.cancel()
             await asyncio.wait([accompanying])
@@ -190,7 +190,7 @@ class Controller:
     async def _run_emulator(self, session: Session, started: asyncio.Future[None]) -> None:
         emulator = session.emulator
         try:
-            emulator.workplace.folder.mkdir()
+            emulator.context.folder.mkdir()
             await emulator.start()
             await session.report_libraries()
             self._ran.add(session.id)

@@ -77,11 +77,11 @@ class Queue:
     def has_room(self, ticket: str | None, account: str | None) -> bool:
         """Whether a place is held for this caller, or is free with nobody waiting for it."""
         self.advance()
-        return self._turn(ticket, account) is not None or self._free_places() > len(self)
+        return self._lock(ticket, account) is not None or self._free_places() > len(self)
 
     def use_turn(self, ticket: str | None, account: str | None) -> None:
         """Call this once the session counts, or its place would be given away again."""
-        self.leave(self._turn(ticket, account) or ticket or "")
+        self.leave(self._lock(ticket, account) or ticket or "")
 
     def advance(self) -> None:
         """Hold each free place for the first who wait, and tell everyone who has moved."""
@@ -103,7 +103,7 @@ class Queue:
         while (visitor := self._find(ticket)).place == known_place:
             await visitor.moved.wait()
 
-    def _turn(self, ticket: str | None, account: str | None) -> str | None:
+    def _lock(self, ticket: str | None, account: str | None) -> str | None:
         """Someone who is signed in needs no ticket, whichever way they start a session."""
         called = {key: visitor for key, visitor in self._visitors.items() if not visitor.place}
         if ticket in called:

@@ -14,8 +14,8 @@ from eaas.base.errors import BadInput, Conflict, Unavailable
 from eaas.base.settings import Settings
 from eaas.emulation.emulator import Emulator, MountedMedium
 from eaas.emulation.registry import Capability
-from eaas.streaming.figures import Figures
-from eaas.streaming.stage import LocalStage, Stage
+from eaas.streaming.endpoint import LocalEndpoint, StreamEndpoint
+from eaas.streaming.protocol import Figures
 
 State = Literal["starting", "running", "paused", "ended"]
 Reason = Literal[
@@ -109,9 +109,9 @@ class Session:
         return self._players
 
     @functools.cached_property
-    def stage(self) -> Stage:
+    def endpoint(self) -> StreamEndpoint:
         emulator = self.emulator
-        return emulator if isinstance(emulator, Stage) else LocalStage(emulator.display)
+        return emulator if isinstance(emulator, StreamEndpoint) else LocalEndpoint(emulator.display)
 
     @property
     def spectators(self) -> int:

@@ -12,9 +12,9 @@ from collections import deque
 from collections.abc import Callable
 
 from eaas.emulation.display import Display
-from eaas.streaming import wire
+from eaas.streaming import protocol
 from eaas.streaming.lossy import LOSSY
-from eaas.streaming.painter import SETTLE_SECONDS, Moment, Painter, whole
+from eaas.streaming.picture_encoder import SETTLE_SECONDS, Moment, PictureEncoder, whole
 from eaas.streaming.sound import SoundEncoder, Timeline
 from eaas.streaming.viewer import Viewer
 
@@ -51,7 +51,9 @@ class _Channel:
     def __init__(self, display: Display, accepted: frozenset[str]) -> None:
         self.viewers: list[Viewer] = []
         self._display = display
-        self._painter = Painter(next((LOSSY[name] for name in LOSSY if name in accepted), None))
+        self._picture_encoder = PictureEncoder(
+            next((LOSSY[name] for name in LOSSY if name in accepted), None)
+        )
         self._timeline, self._sound = Timeline(), SoundEncoder(accepted)
         self._changes: deque[float] = deque(maxlen=40)
         self._stale = True
@@ -101,39 +103,41 @@ class _Channel:
             if not await self._step():
                 # Time alone can end a motion, or allow a restart.
                 with contextlib.suppress(TimeoutError):
-                    async with asyncio.timeout(SETTLE_SECONDS if self._painter.rough else None):
+                    async with asyncio.timeout(
+                        SETTLE_SECONDS if self._picture_encoder.rough else None
+                    ):
                         await self._woken.wait()
 
     async def _step(self) -> bool:
         """Send what can be sent now, and say whether there was anything."""
-        now, painter, watching = time.monotonic(), self._painter, self._watching
+        now, picture_encoder, watching = time.monotonic(), self._picture_encoder, self._watching
         if not (watching and watching[0].link.takes_picture(now)):
             return False
         leader = watching[0]
         behind = [v for v in watching if not v.in_step and v.link.takes_picture(now)]
         may_restart = now - self._restarted_at > _SECONDS_BETWEEN_RESTARTS
-        if not leader.in_step or (behind and painter.in_motion and may_restart):
-            painter.start_over()
+        if not leader.in_step or (behind and picture_encoder.in_motion and may_restart):
+            picture_encoder.start_over()
             self._restarted_at, self._stale = now, True
             for viewer in behind:
                 viewer.in_step = True
-        elif behind and not painter.in_motion and painter.shown is not None:
-            shown = painter.shown
+        elif behind and not picture_encoder.in_motion and picture_encoder.shown is not None:
+            shown = picture_encoder.shown
             patches = await asyncio.to_thread(whole, shown)
             for viewer in behind:
                 viewer.in_step = True
-                viewer.send_picture(wire.Picture(now, shown.shape, patches))
-        if not (self._stale or painter.rough):
+                viewer.send_picture(protocol.Picture(now, shown.shape, patches))
+        if not (self._stale or picture_encoder.rough):
             return False
         self._stale = False
         screen, at = self._display.pixels.copy(), self._display.changed_at - _PICTURE_AGE
         changes = sum(now - change < _MOTION_WINDOW for change in self._changes)
         budget = max(leader.link.budget - self._sound_rate, leader.link.budget / 4)
         moment = Moment(now, changes / _MOTION_WINDOW, budget)
-        patches = await asyncio.to_thread(painter.paint, screen, moment)
+        patches = await asyncio.to_thread(picture_encoder.paint, screen, moment)
         for viewer in self.viewers if patches else []:
             keeps_up = viewer is leader or (not viewer.hidden and viewer.link.takes_picture(now))
             viewer.in_step = viewer.in_step and keeps_up
             if viewer.in_step:
-                viewer.send_picture(wire.Picture(at, screen.shape, patches))
+                viewer.send_picture(protocol.Picture(at, screen.shape, patches))
         return bool(patches)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, cast
 import numpy as np
 
 from eaas.emulation.display import Pixels, to_image
-from eaas.streaming import wire
+from eaas.streaming import protocol
 from eaas.streaming.regions import Region
 
 if TYPE_CHECKING:
@@ -24,19 +24,19 @@ class LossyEncoder(ABC):
         self.area, self.rate = area, rate
 
     @abstractmethod
-    def encode(self, screen: Pixels) -> wire.Patch:
+    def encode(self, screen: Pixels) -> protocol.Patch:
         """The first can be decoded alone."""
 
 
 class Jpeg(LossyEncoder):
     _quality = 85
 
-    def encode(self, screen: Pixels) -> wire.Patch:
+    def encode(self, screen: Pixels) -> protocol.Patch:
         output = io.BytesIO()
         to_image(self.area.of(screen)).save(output, "JPEG", quality=self._quality)
         too_large = output.tell() > self.rate / FRAMES_PER_SECOND
         self._quality = min(max(self._quality + (-8 if too_large else 2), 30), 85)
-        return wire.Patch(self.area, wire.JPEG, output.getvalue())
+        return protocol.Patch(self.area, protocol.JPEG, output.getvalue())
 
 
 class _Video(LossyEncoder):
@@ -65,17 +65,19 @@ class _Video(LossyEncoder):
     @abstractmethod
     def _options(self, bits: int) -> dict[str, str]: ...
 
-    def encode(self, screen: Pixels) -> wire.Patch:
+    def encode(self, screen: Pixels) -> protocol.Patch:
         area = np.ascontiguousarray(self.area.of(screen))
         frame = self._frame(area.view(np.uint8).reshape(*area.shape, 4), "bgra")
         frame = self._converter.reformat(frame, format="yuv420p", threads=1)
         frame.pts, self._count = self._count, self._count + 1
         (packet,) = self._context.encode(frame)
-        return wire.Patch(self.area, self.key if packet.is_keyframe else self.delta, bytes(packet))
+        return protocol.Patch(
+            self.area, self.key if packet.is_keyframe else self.delta, bytes(packet)
+        )
 
 
 class H264(_Video):
-    codec, key, delta = "libx264", wire.H264_KEY, wire.H264_DELTA
+    codec, key, delta = "libx264", protocol.H264_KEY, protocol.H264_DELTA
 
     def _options(self, bits: int) -> dict[str, str]:
         return {
@@ -92,7 +94,7 @@ class H264(_Video):
 
 
 class Vp8(_Video):
-    codec, key, delta = "libvpx", wire.VP8_KEY, wire.VP8_DELTA
+    codec, key, delta = "libvpx", protocol.VP8_KEY, protocol.VP8_DELTA
 
     def _options(self, bits: int) -> dict[str, str]:
         return {

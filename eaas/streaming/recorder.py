@@ -12,7 +12,7 @@ import numpy as np
 
 from eaas.base.threads import entered_in_thread
 from eaas.emulation.display import CHANNELS, SAMPLE_RATE, Display, Pixels
-from eaas.streaming.proportions import Size, fitted
+from eaas.streaming.aspect_ratio import Size, fitted
 from eaas.streaming.sound import PIECE_SECONDS, Piece, Timeline
 
 MIME = "video/mp4"

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eaas.emulation.display import BYTES_PER_SECOND, CHANNELS, SAMPLE_RATE
-from eaas.streaming import wire
+from eaas.streaming import protocol
 
 if TYPE_CHECKING:
     from av.audio.codeccontext import AudioCodecContext
@@ -68,16 +68,16 @@ class SoundEncoder:
         self._accepted = accepted
         self._opus: AudioCodecContext | None = None
 
-    def encode(self, piece: Piece, *, sparing: bool) -> list[wire.Sound]:
+    def encode(self, piece: Piece, *, sparing: bool) -> list[protocol.Sound]:
         if "opus" in self._accepted:
             return self._as_opus(piece)
         if sparing and "mulaw" in self._accepted:
             mono = np.frombuffer(piece.pcm, "<i2").reshape(-1, CHANNELS).mean(axis=1)
             data = _mu_law()[mono.astype(np.int32) + 32768].tobytes()
-            return [wire.Sound(piece.at, wire.MU_LAW, 1, SAMPLE_RATE, data)]
-        return [wire.Sound(piece.at, wire.PCM, CHANNELS, SAMPLE_RATE, piece.pcm)]
+            return [protocol.Sound(piece.at, protocol.MU_LAW, 1, SAMPLE_RATE, data)]
+        return [protocol.Sound(piece.at, protocol.PCM, CHANNELS, SAMPLE_RATE, piece.pcm)]
 
-    def _as_opus(self, piece: Piece) -> list[wire.Sound]:
+    def _as_opus(self, piece: Piece) -> list[protocol.Sound]:
         import av
 
         if self._opus is None:
@@ -92,7 +92,7 @@ class SoundEncoder:
         # Resampling holds a few samples back, so each packet is of the piece before this one.
         at = piece.at - PIECE_SECONDS
         return [
-            wire.Sound(at, wire.OPUS, CHANNELS, _OPUS_RATE, bytes(packet))
+            protocol.Sound(at, protocol.OPUS, CHANNELS, _OPUS_RATE, bytes(packet))
             for packet in self._opus.encode(frame)
         ]
 

@@ -4,8 +4,8 @@ import asyncio
 import time
 from collections.abc import Awaitable, Callable
 
-from eaas.streaming import wire
-from eaas.streaming.link import Link
+from eaas.streaming import protocol
+from eaas.streaming.flow_control import FlowControl
 from eaas.streaming.lossy import LOSSY
 
 _PROBE_SECONDS = 5
@@ -25,7 +25,7 @@ class Viewer:
         self.accepted = frozenset({lossy, sound} - {""})
         self.plays = plays
         self.on_pointer_mode = on_pointer_mode
-        self.link = Link()
+        self.link = FlowControl()
         self.hidden = False
         self.in_step = False
         """It has every picture that the next one builds on."""
@@ -43,32 +43,32 @@ class Viewer:
         while True:
             await self._send(await self._outbox.get())
 
-    def receive(self, message: wire.Input) -> None:
+    def receive(self, message: protocol.Input) -> None:
         match message:
-            case wire.Acknowledge(number=number):
+            case protocol.Acknowledge(number=number):
                 # What is still in the outbox cannot have arrived, whatever a client claims.
                 self.link.acknowledged(
                     time.monotonic(), min(number, self._number - self._outbox.qsize())
                 )
                 self._on_change()
-            case wire.Visibility(hidden=hidden):
+            case protocol.Visibility(hidden=hidden):
                 self.hidden = hidden
                 self._on_change()
-            case wire.Ping() if time.monotonic() - self._probed_at > _PROBE_SECONDS:
+            case protocol.Ping() if time.monotonic() - self._probed_at > _PROBE_SECONDS:
                 self._probe()
 
-    def send_picture(self, picture: wire.Picture) -> None:
-        self._post(wire.picture_message(self._number + 1, self._ms(picture.at), picture), True)
+    def send_picture(self, picture: protocol.Picture) -> None:
+        self._post(protocol.picture_message(self._number + 1, self._ms(picture.at), picture), True)
 
-    def send_sound(self, sound: wire.Sound) -> None:
+    def send_sound(self, sound: protocol.Sound) -> None:
         if self.link.takes_sound():
-            self._post(wire.sound_message(self._number + 1, self._ms(sound.at), sound), False)
+            self._post(protocol.sound_message(self._number + 1, self._ms(sound.at), sound), False)
 
     def _probe(self) -> None:
         """A message so small that its round trip is the link's own."""
         self._probed_at = time.monotonic()
         if self.accepted and self.link.takes_sound():
-            self._post(wire.probe_message(self._number + 1, self._ms(self._probed_at)), False)
+            self._post(protocol.probe_message(self._number + 1, self._ms(self._probed_at)), False)
 
     def _post(self, message: bytes, is_picture: bool) -> None:
         self._number += 1

@@ -5,7 +5,7 @@ Routes are written without that prefix. Templates put `{{ root }}` before each o
 
 from aiohttp import web
 
-from eaas.web.call import INSTALLATION
+from eaas.web.request_context import INSTALLATION
 
 
 def root_of(request: web.Request) -> str:

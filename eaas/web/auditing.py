@@ -7,8 +7,8 @@ from aiohttp.typedefs import Handler
 
 from eaas.base.errors import Unavailable
 from eaas.web.addresses import own_path, root_of
-from eaas.web.call import CALL, Call
 from eaas.web.guards import READING_METHODS
+from eaas.web.request_context import CONTEXT, RequestContext
 from eaas.web.routing import PREFIX
 from eaas.workflows.accounts import audit
 
@@ -30,13 +30,13 @@ async def record_changes(request: web.Request, handler: Handler) -> web.StreamRe
         outcome = redirection.status
         raise
     finally:
-        call = request.get(CALL)
-        if call and call.is_curator and request.method not in READING_METHODS:
-            await _record(call, outcome)
+        context = request.get(CONTEXT)
+        if context and context.is_curator and request.method not in READING_METHODS:
+            await _record(context, outcome)
 
 
-async def _record(call: Call, outcome: int | str) -> None:
-    request = call.request
+async def _record(context: RequestContext, outcome: int | str) -> None:
+    request = context.request
     resource = request.match_info.route.resource
     if resource is None:
         return
@@ -47,7 +47,7 @@ async def _record(call: Call, outcome: int | str) -> None:
     path = route if _SECRET_PARAMETERS & request.match_info.keys() else own_path(request)
     detail = f"{request.method} {path[:400]} {outcome}"
     try:
-        await audit.record(call.installation, call.actor, "request", detail)
+        await audit.record(context.installation, context.actor, "request", detail)
     except Unavailable as error:
         # The change has been made, so its answer must not claim otherwise.
-        log.error("Not in the audit log: %r by %s: %s", detail, call.actor.name, error)
+        log.error("Not in the audit log: %r by %s: %s", detail, context.actor.name, error)

@@ -15,8 +15,8 @@ from yarl import URL
 from eaas.base.errors import Forbidden, Unavailable
 from eaas.base.tasks import first_of
 from eaas.sessions.admission import Gateway
-from eaas.streaming import wire
-from eaas.web.call import CALL, CONTROLLER, PEER, Call
+from eaas.streaming import protocol
+from eaas.web.request_context import CONTEXT, CONTROLLER, PEER, RequestContext
 
 _SECRET, _PEER = "Eaas-Gateway", "Eaas-Peer"
 _FOR_ONE_HOP = (
@@ -55,35 +55,39 @@ async def admit_forwarded(request: web.Request, handler: Handler) -> web.StreamR
     return await handler(request)
 
 
-async def gateway_elsewhere(call: Call, in_path: bool, in_body: bool) -> Gateway | None:
+async def gateway_elsewhere(
+    context: RequestContext, in_path: bool, in_body: bool
+) -> Gateway | None:
     """The other gateway whose session the path, the body or the token names."""
-    request, controller = call.request, call.controller
+    request, controller = context.request, context.controller
     if not controller.gateway.url or PEER in request:
         return None
     named: object = request.match_info.get("id") if in_path else None
     if in_body:
         with contextlib.suppress(ValueError, AttributeError, RecursionError):
             named = json.loads(await request.read()).get("session")
-    if not named and call.token and call.user is None:
-        named = call.token.partition(".")[0]
+    if not named and context.token and context.user is None:
+        named = context.token.partition(".")[0]
     if not isinstance(named, str) or controller.find(named):
         return None
     gateway = await controller.admission.gateway_of(named)
     return None if gateway == controller.gateway else gateway
 
 
-async def forward(call: Call, gateway: Gateway, *, body_is_read: bool) -> web.StreamResponse:
-    request, cluster = call.request, await call.installation.cluster.get()
+async def forward(
+    context: RequestContext, gateway: Gateway, *, body_is_read: bool
+) -> web.StreamResponse:
+    request, cluster = context.request, await context.installation.cluster.get()
     assert cluster
     # The other gateway writes the audit log.
-    del request[CALL]
+    del request[CONTEXT]
     url = URL(gateway.url + request.raw_path, encoded=True)
     headers = _end_to_end(request.headers)
     headers[_SECRET], headers[_PEER] = gateway.secret, request.remote or ""
     try:
         if web.WebSocketResponse().can_prepare(request):
-            if call.token:
-                headers["Authorization"] = f"Bearer {call.token}"
+            if context.token:
+                headers["Authorization"] = f"Bearer {context.token}"
             return await _relay(request, cluster.http, url, headers)
         body = await request.read() if body_is_read else request.content
         answer = await cluster.http.request(
@@ -115,11 +119,11 @@ async def _relay(
     except aiohttp.WSServerHandshakeError as refusal:
         return web.Response(status=refusal.status)
     near = web.WebSocketResponse(
-        protocols=[wire.PROTOCOL],
+        protocols=[protocol.PROTOCOL],
         heartbeat=_HEARTBEAT_SECONDS,
         timeout=_CLOSE_SECONDS,
         compress=False,
-        max_msg_size=wire.LARGEST_INPUT,
+        max_msg_size=protocol.LARGEST_INPUT,
     )
     async with far:
         await near.prepare(request)

@@ -9,8 +9,8 @@ from aiohttp.typedefs import Handler
 from eaas.base.errors import Forbidden
 from eaas.base.settings import Settings
 from eaas.web.addresses import own_path
-from eaas.web.call import INSTALLATION, Call
-from eaas.workflows.sign_on.saml.service import ANSWER_PATH as SAML_ANSWER_PATH
+from eaas.web.request_context import INSTALLATION, RequestContext
+from eaas.workflows.accounts.sign_on.saml.service import ANSWER_PATH as SAML_ANSWER_PATH
 
 READING_METHODS = ("GET", "HEAD", "OPTIONS")
 
@@ -36,7 +36,7 @@ async def refuse_other_sites(request: web.Request, handler: Handler) -> web.Stre
         )
     if not own_path(request).startswith(("/static/", "/healthz", "/metrics")):
         # Here, so that the audit log and error pages know the caller whatever the route does.
-        await Call.of(request)
+        await RequestContext.of(request)
     return await handler(request)
 
 

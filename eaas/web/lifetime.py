@@ -9,7 +9,7 @@ from sqlalchemy import text
 
 from eaas.base.tasks import first_of
 from eaas.sessions.controller import Controller
-from eaas.web.call import CONTROLLER, INSTALLATION
+from eaas.web.request_context import CONTROLLER, INSTALLATION
 
 log = logging.getLogger(__name__)
 

@@ -19,9 +19,9 @@ from eaas.base.dates import now
 from eaas.base.errors import NotFound, NotSignedIn, Unavailable
 from eaas.sessions.controller import Controller
 from eaas.sessions.session import Reason, Session
-from eaas.web.call import CONTROLLER, INSTALLATION, token_of
-from eaas.workflows.installation import Installation
-from eaas.workflows.nodes import list_nodes
+from eaas.web.request_context import CONTROLLER, INSTALLATION, token_of
+from eaas.workflows.app.installation import Installation
+from eaas.workflows.operations.nodes import list_nodes
 
 _CLUSTER_SECONDS = 3
 

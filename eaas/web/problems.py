@@ -9,7 +9,7 @@ from aiohttp.typedefs import Handler
 from eaas.base import errors
 from eaas.base.text import printable
 from eaas.web.addresses import own_path, root_of, site_address
-from eaas.web.call import CALL
+from eaas.web.request_context import CONTEXT
 from eaas.web.routing import Problem
 from eaas.web.templates import render
 
@@ -68,7 +68,7 @@ def _answer(request: web.Request, status: int, detail: str) -> web.Response:
             request, None, "sign_in.html", status=status, next=wanted, name="", notice=notice
         )
     else:
-        user = request[CALL].user if CALL in request else None
+        user = request[CONTEXT].user if CONTEXT in request else None
         response = render(request, user, "problem.html", status=status, problem=problem)
     if status == 401:
         response.headers["WWW-Authenticate"] = "Bearer"

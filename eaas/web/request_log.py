@@ -8,8 +8,8 @@ from aiohttp.http import HttpProcessingError
 from aiohttp.typedefs import Handler
 
 from eaas.web.addresses import root_of
-from eaas.web.call import CALL, INSTALLATION, PEER
 from eaas.web.metrics import METRICS
+from eaas.web.request_context import CONTEXT, INSTALLATION, PEER
 
 log = logging.getLogger(__name__)
 
@@ -46,14 +46,14 @@ def _observe(request: web.Request, status: int, seconds: float) -> None:
     method = request.method if request.method in hdrs.METH_ALL else "other"
     request.app[METRICS].count_request(method, route, status, seconds)
     if request.app[INSTALLATION].settings.log_requests:
-        call = request.get(CALL)
+        context = request.get(CONTEXT)
         fields = {
             "method": method,
             "route": route,
             "status": status,
             "seconds": round(seconds, 4),
-            "address": call and call.address,
-            "account": call and call.user and call.user.name,
+            "address": context and context.address,
+            "account": context and context.user and context.user.name,
         }
         line = "%(method)s %(route)s %(status)d in %(seconds).3f s"
-        log.info(f"{line} from %(address)s" if call else line, fields, extra=fields)
+        log.info(f"{line} from %(address)s" if context else line, fields, extra=fields)

@@ -15,8 +15,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from eaas.base.errors import BadInput, NotSignedIn
 from eaas.base.models import Model, describe
-from eaas.web.call import Call
 from eaas.web.forwarding import forward, gateway_elsewhere
+from eaas.web.request_context import RequestContext
 
 PREFIX = "/api/v1"
 _OF_A_SESSION = f"{PREFIX}/sessions/{{id}}"
@@ -57,19 +57,21 @@ class Route:
     result: type[BaseModel] | None
 
     async def handle(self, request: web.Request) -> web.StreamResponse:
-        call = await Call.of(request)
+        context = await RequestContext.of(request)
         in_body = self.body is not None and "session" in self.body.model_fields
-        if gateway := await gateway_elsewhere(call, self.path.startswith(_OF_A_SESSION), in_body):
-            return await forward(call, gateway, body_is_read=in_body)
+        if gateway := await gateway_elsewhere(
+            context, self.path.startswith(_OF_A_SESSION), in_body
+        ):
+            return await forward(context, gateway, body_is_read=in_body)
         if self.access == "administrator":
-            call.administrator()
+            context.administrator()
         elif self.access == "curator":
-            call.curator()
+            context.curator()
         elif self.access == "anyone":
-            call.refuse_unknown_token()
-        elif self.access == "account" and call.user is None:
+            context.refuse_unknown_token()
+        elif self.access == "account" and context.user is None:
             raise NotSignedIn("Sign in, or send an account's token.")
-        elif call.user is None and call.token is None:
+        elif context.user is None and context.token is None:
             raise NotSignedIn("Send the session's token.")
         if self.accepts == MULTIPART and request.content_type != MULTIPART:
             raise BadInput(f"Send the files as {MULTIPART}, as `curl -F file=@NAME` does.")
@@ -81,7 +83,7 @@ class Route:
                 arguments["body"] = self.body.model_validate_json(await request.read() or b"{}")
         except ValidationError as error:
             raise BadInput("; ".join(map(describe, error.errors()[:10]))) from error
-        result = await self.handler(call, **arguments)
+        result = await self.handler(context, **arguments)
         if isinstance(result, web.StreamResponse):
             return result
         if result is None:

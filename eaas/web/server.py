@@ -22,18 +22,18 @@ from eaas.web.api.ingests import ingesting
 from eaas.web.api.openapi import DESCRIBED_ROUTES
 from eaas.web.api.scans import scanning
 from eaas.web.auditing import record_changes
-from eaas.web.call import CONTROLLER, INSTALLATION
 from eaas.web.forwarding import admit_forwarded, inner_door
 from eaas.web.guards import add_security_headers, is_loopback, refuse_other_sites
 from eaas.web.lifetime import health, let_sessions_finish
 from eaas.web.metrics import METRICS, Metrics, serve_metrics
 from eaas.web.pages.sign_on import knowing_providers
 from eaas.web.problems import answer_failures
+from eaas.web.request_context import CONTROLLER, INSTALLATION
 from eaas.web.request_log import observe_requests, without_raw_request
-from eaas.workflows.evaluate import vocabulary_of
-from eaas.workflows.gateway import open_controller
-from eaas.workflows.installation import Installation
-from eaas.workflows.usage import account_for
+from eaas.workflows.app.gateway import open_controller
+from eaas.workflows.app.installation import Installation
+from eaas.workflows.operations.usage import account_for
+from eaas.workflows.review.evaluation import vocabulary_of
 
 log = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ from eaas.base import resources
 from eaas.base.text import human_size
 from eaas.emulation.registry import emulator_descriptions
 from eaas.web.addresses import own_path, root_of
-from eaas.web.call import INSTALLATION
+from eaas.web.request_context import INSTALLATION
 from eaas.workflows.accounts import User
 
 

@@ -16,11 +16,11 @@ import yaml
 
 from eaas.emulation.display import to_image
 from eaas.sessions.controller import Controller
-from eaas.workflows.access import STAFF
-from eaas.workflows.artifacts import Description, set_published
-from eaas.workflows.ingest import ingest
-from eaas.workflows.installation import open_installation
-from eaas.workflows.play import start_session
+from eaas.workflows.accounts.access import STAFF
+from eaas.workflows.app.installation import open_installation
+from eaas.workflows.artifacts.records import Description, set_published
+from eaas.workflows.ingest.intake import ingest
+from eaas.workflows.playback.play import start_session
 
 DEMO = Path(__file__).parent
 MASTERING_TIME = 1767225600.0  # 2026-01-01 UTC

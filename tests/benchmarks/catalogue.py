@@ -14,7 +14,7 @@ from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.evaluations import Rating
 from eaas.catalog.tables.search import SearchTerm, terms_of
 from eaas.metadata.evaluations import LEVEL_NAMES
-from eaas.workflows.installation import open_installation
+from eaas.workflows.app.installation import open_installation
 from tests.benchmarks.measure import Result
 from tests.support.site import site_in_process
 

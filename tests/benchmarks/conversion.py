@@ -10,8 +10,8 @@ from statistics import median
 
 from eaas.conversion.tools import imagemagick
 from eaas.media.characterise import characterise_files
-from eaas.workflows.conversion import open_converter
-from eaas.workflows.installation import open_installation
+from eaas.workflows.app.installation import open_installation
+from eaas.workflows.copies.conversion import open_converter
 from tests.benchmarks.measure import Result, seconds
 from tests.conversion import legacy
 

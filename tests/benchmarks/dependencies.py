@@ -8,10 +8,10 @@ import time
 import networkx
 
 from eaas.base.settings import Settings
-from eaas.dependencies.facts import Dependency, Module, Profile
-from eaas.workflows.dependencies.store import replace_derived
-from eaas.workflows.installation import open_installation
-from eaas.workflows.needs.following import followed_graph
+from eaas.graph.facts import Dependency, Module, Profile
+from eaas.workflows.app.installation import open_installation
+from eaas.workflows.needs.graph.store import replace_derived
+from eaas.workflows.needs.sync import followed_graph
 from tests.benchmarks.measure import Result
 
 

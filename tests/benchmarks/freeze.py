@@ -11,7 +11,7 @@ from eaas.base.settings import Settings
 from eaas.emulation.emulator import Image
 from eaas.emulation.images import block_node
 from eaas.emulation.qemu.machine import machine_arguments, monitor_arguments
-from eaas.workflows.installation import open_installation
+from eaas.workflows.app.installation import open_installation
 from tests.benchmarks.measure import Result
 from tests.guests import probe_disc
 from tests.support.sessions import shipped_view_path

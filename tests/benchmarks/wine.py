@@ -10,7 +10,7 @@ from statistics import median
 from eaas.base.sandbox import Sandbox
 from eaas.base.settings import Settings
 from eaas.client import Client, Picture
-from eaas.emulation.emulator import Workplace
+from eaas.emulation.emulator import RunContext
 from eaas.emulation.environment import Screen
 from eaas.emulation.janitor import Janitor
 from eaas.emulation.priority import giving_way
@@ -121,8 +121,8 @@ async def _bare_wine(folder):
     folder.mkdir()
     async with contextlib.AsyncExitStack() as stack:
         janitor = stack.enter_context(contextlib.closing(Janitor(folder)))
-        workplace = Workplace(folder, Sandbox(False), janitor, Settings())
-        x = await start_x_server(workplace, Screen(width=800, height=600), stack, opengl=False)
+        context = RunContext(folder, Sandbox(False), janitor, Settings())
+        x = await start_x_server(context, Screen(width=800, height=600), stack, opengl=False)
         stack.callback(asyncio.create_task(x.screen.run()).cancel)
         await stack.enter_async_context(x.screen.watched())
         yield _BareWine(folder, janitor, x)

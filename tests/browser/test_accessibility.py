@@ -6,10 +6,10 @@ import pytest
 from playwright.async_api import expect
 
 from eaas.base.modules import modules_of
-from eaas.workflows.environments import drafts
-from eaas.workflows.scan.files import FileQuery, list_files
-from eaas.workflows.scan.folders import folder_id
-from eaas.workflows.scan.run import scan
+from eaas.workflows.ingest.scan.files import FileQuery, list_files
+from eaas.workflows.ingest.scan.folders import folder_id
+from eaas.workflows.ingest.scan.run import scan
+from eaas.workflows.playback import drafts
 from tests.support.accounts import PASSWORD, with_password
 from tests.support.axe import barriers
 from tests.support.browser import in_state, shows

@@ -4,8 +4,8 @@ import re
 
 from playwright.async_api import expect
 
-from eaas.workflows.artifacts import Description
-from eaas.workflows.ingest import ingest
+from eaas.workflows.artifacts.records import Description
+from eaas.workflows.ingest.intake import ingest
 from tests.support.browser import in_state
 from tests.support.desk import curators
 from tests.support.discs import disc_of, dos_program, write_folder

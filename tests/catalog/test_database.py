@@ -11,7 +11,7 @@ from sqlalchemy import func, select
 
 from eaas.catalog.tables import whole_schema
 from eaas.catalog.tables.events import Event
-from eaas.workflows.installation import open_installation
+from eaas.workflows.app.installation import open_installation
 
 
 @pytest.mark.both_engines

@@ -11,13 +11,13 @@ from eaas.base.settings import Settings
 from eaas.catalog.tables.events import Event
 from eaas.catalog.tables.nodes import DrainedNode
 from eaas.catalog.tables.scans import ScanFile, ScanNote
-from eaas.workflows import doctor
 from eaas.workflows.accounts import issue
-from eaas.workflows.artifacts import Description
-from eaas.workflows.ingest import ingest
-from eaas.workflows.installation import open_installation
-from eaas.workflows.moving import move_to_postgresql
-from eaas.workflows.scan.run import scan
+from eaas.workflows.app.installation import open_installation
+from eaas.workflows.artifacts.records import Description
+from eaas.workflows.ingest.intake import ingest
+from eaas.workflows.ingest.scan.run import scan
+from eaas.workflows.operations import doctor
+from eaas.workflows.operations.database_transfer import move_to_postgresql
 from tests.support.catalogue import every_row
 from tests.support.desk import curators
 from tests.support.site import site_in_process

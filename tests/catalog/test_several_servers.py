@@ -9,13 +9,13 @@ from aiohttp import web
 from aiohttp.test_utils import TestServer
 
 from eaas.base.settings import Settings
-from eaas.workflows import jobs
+from eaas.workflows.app import jobs
 from eaas.workflows.copies import background as copying
 from eaas.workflows.copies.background import Copier
-from eaas.workflows.desk import ingester as ingesting
-from eaas.workflows.desk.ingester import Ingester
-from eaas.workflows.desk.ingests import NewIngest, list_jobs
-from eaas.workflows.scan import background as scanning
+from eaas.workflows.ingest import runner as ingesting
+from eaas.workflows.ingest.requests import NewIngest, list_jobs
+from eaas.workflows.ingest.runner import Ingester
+from eaas.workflows.ingest.scan import background as scanning
 from tests.support import until
 from tests.support.copies import add_work, palette_bmp
 

@@ -5,7 +5,7 @@ import pytest
 
 from eaas.base.errors import BadInput
 from eaas.base.progress import unwatched
-from eaas.workflows.inspection import inspect
+from eaas.workflows.ingest.inspection import inspect
 from tests.guests import data_disc
 from tests.support import shared
 from tests.support.discs import with_audio

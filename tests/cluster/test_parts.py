@@ -7,9 +7,9 @@ import pytest
 
 from eaas.base.errors import Unavailable
 from eaas.base.settings import Settings
-from eaas.cluster.dock import Dock
+from eaas.cluster.file_transfer import FileServer
 from eaas.cluster.node import Node, send
-from eaas.cluster.parcels import unpack
+from eaas.cluster.serialisation import unpack
 
 
 def stored(folder, content):
@@ -25,30 +25,32 @@ def node(tmp_path):
 
 
 @pytest.fixture
-async def dock():
-    async with Dock.open("127.0.0.1") as opened:
+async def file_server():
+    async with FileServer.open("127.0.0.1") as opened:
         yield opened
 
 
-async def test_files_go_both_ways_and_holes_stay_holes(dock, node, tmp_path):
+async def test_files_go_both_ways_and_holes_stay_holes(file_server, node, tmp_path):
     with (disk := tmp_path / "disk é.img").open("wb") as file:
         file.seek(5 << 20)
         file.write(b"data")
         file.truncate(20 << 20)
-    with dock.errand({"disk": disk, "gone": tmp_path / "gone"}, tmp_path / "inbox") as parcel:
-        there = await node.receive(parcel, tmp_path / "there")
-        back = unpack(await send(there, parcel.url), tmp_path / "inbox")
+    with file_server.transfer(
+        {"disk": disk, "gone": tmp_path / "gone"}, tmp_path / "inbox"
+    ) as payload:
+        there = await node.receive(payload, tmp_path / "there")
+        back = unpack(await send(there, payload.url), tmp_path / "inbox")
     assert (back["disk"].name, back["disk"].read_bytes()) == (disk.name, disk.read_bytes())
     assert back["disk"].stat().st_blocks * 512 <= 2 << 20
     assert not back["gone"].exists()
     with pytest.raises(Unavailable, match="could not be moved"):
-        await node.receive(parcel, tmp_path / "too late")
+        await node.receive(payload, tmp_path / "too late")
 
 
-async def test_the_cache_keeps_what_is_used_and_the_newest_of_the_rest(dock, node, tmp_path):
+async def test_the_cache_keeps_what_is_used_and_the_newest_of_the_rest(file_server, node, tmp_path):
     files = [stored(tmp_path, bytes([n]) * 10) for n in range(1, 5)]
-    with dock.errand(files) as parcel:
-        lent = await node.receive(parcel, tmp_path / "there")
+    with file_server.transfer(files) as payload:
+        lent = await node.receive(payload, tmp_path / "there")
     for age, path in enumerate(lent):
         os.utime(path, (0, age))
     for path in lent[1:]:
@@ -57,14 +59,14 @@ async def test_the_cache_keeps_what_is_used_and_the_newest_of_the_rest(dock, nod
     kept = {path.name for path in (tmp_path / "node/cache").iterdir()}
     assert kept == {files[n].name for n in (0, 2, 3)}
     files[3].unlink()
-    with dock.errand(files[3]) as parcel:
-        assert (await node.receive(parcel, tmp_path / "again")).read_bytes() == b"\4" * 10
+    with file_server.transfer(files[3]) as payload:
+        assert (await node.receive(payload, tmp_path / "again")).read_bytes() == b"\4" * 10
 
 
-async def test_a_damaged_file_is_not_used(dock, node, tmp_path):
+async def test_a_damaged_file_is_not_used(file_server, node, tmp_path):
     (file := stored(tmp_path, b"whole")).write_bytes(b"rotten")
-    with dock.errand(file) as parcel, pytest.raises(Unavailable, match="is damaged"):
-        await node.receive(parcel, tmp_path / "there")
+    with file_server.transfer(file) as payload, pytest.raises(Unavailable, match="is damaged"):
+        await node.receive(payload, tmp_path / "there")
     assert not list((tmp_path / "node/cache").iterdir())
 
 

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.asyncio(loop_scope="module")
 
 
 def processes_of(session):
-    found = processes_in(session.emulator.workplace.folder)
+    found = processes_in(session.emulator.context.folder)
     return {*found, *(child for parent in found for child in parent.children(recursive=True))}
 
 
@@ -74,7 +74,7 @@ async def test_a_crash_and_a_stop_each_end_one_session_wholly(subject, controlle
     assert stopping.end_reason == "stopped"
     assert not is_alive(emulator)
     for session, its_processes in processes.items():
-        assert not session.emulator.workplace.folder.exists()
+        assert not session.emulator.context.folder.exists()
         await until(lambda those=its_processes: not any(map(is_alive, those)))
         assert not processes_of(session)
 
@@ -87,4 +87,4 @@ async def test_a_paused_session_can_be_stopped(subject, controller, start, view_
     await session.set_paused(True)
     await controller.stop(session)
     await until(lambda: not any(map(is_alive, processes)))
-    assert not session.emulator.workplace.folder.exists()
+    assert not session.emulator.context.folder.exists()

@@ -3,8 +3,8 @@ import pytest_asyncio
 
 from eaas.base.settings import Settings
 from eaas.media.characterise import characterise_files
-from eaas.workflows.conversion import open_converter
-from eaas.workflows.installation import open_installation
+from eaas.workflows.app.installation import open_installation
+from eaas.workflows.copies.conversion import open_converter
 from tests.conversion import legacy
 
 

@@ -15,8 +15,8 @@ from eaas.base.errors import BadInput, Unavailable
 from eaas.conversion.broker import Original, Task, run_chain
 from eaas.conversion.worker import Worker
 from eaas.media.findings import Facts
-from eaas.workflows.conversion import open_converter
-from eaas.workflows.conversion.files import registry_of
+from eaas.workflows.copies.conversion import open_converter
+from eaas.workflows.copies.conversion.configuration import registry_of
 from tests.conversion import legacy
 from tests.support import until
 

@@ -5,8 +5,8 @@ from PIL import Image
 
 from eaas.base.errors import BadInput
 from eaas.conversion.criteria import load_weights
-from eaas.workflows.conversion import open_converter, samples, training
-from eaas.workflows.conversion.advice import advise
+from eaas.workflows.copies.conversion import open_converter, samples, training
+from eaas.workflows.copies.conversion.advice import advise
 from tests.conversion import legacy
 from tests.support.discs import disc_of
 

@@ -15,7 +15,7 @@ from playwright.async_api import async_playwright
 
 from eaas.base.errors import BadInput
 from eaas.conversion.tools import imagemagick
-from eaas.workflows.conversion import format_risks
+from eaas.workflows.copies.conversion import format_risks
 from tests.conversion import legacy
 from tests.support.browser import launch_chromium
 

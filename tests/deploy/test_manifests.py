@@ -12,7 +12,7 @@ import yaml
 
 from eaas import __version__
 from eaas.base.settings import Settings, load_settings
-from eaas.cluster import offers
+from eaas.cluster import resources
 from eaas.emulation.registry import emulator_descriptions
 from tests.support import ROOT
 from tests.support.site import EAAS
@@ -85,11 +85,11 @@ def test_the_autoscaler_reads_nodes_that_offer_what_sessions_ask_for():
     )
     nodes = json.loads(read)["available_node_types"]["nodes"]
     assert nodes["min_workers"] < nodes["max_workers"]
-    assert offers.WORK in nodes["resources"], f"Write {__version__} into ray-cluster.yaml"
+    assert resources.WORK in nodes["resources"], f"Write {__version__} into ray-cluster.yaml"
     known = {
-        f"{offers.EMULATOR}{name}-{architecture}"
+        f"{resources.EMULATOR}{name}-{architecture}"
         for name, description in emulator_descriptions().items()
         for architecture in description.programs
     }
-    offered = nodes["resources"].keys() - {"CPU", "memory", offers.WORK}
-    assert f"{offers.EMULATOR}qemu-i386" in offered and offered <= known
+    offered = nodes["resources"].keys() - {"CPU", "memory", resources.WORK}
+    assert f"{resources.EMULATOR}qemu-i386" in offered and offered <= known

@@ -20,7 +20,7 @@ from playwright.async_api import async_playwright
 from eaas.base.settings import Settings
 from eaas.client import Client, Picture
 from eaas.workflows.accounts import issue
-from eaas.workflows.installation import open_installation
+from eaas.workflows.app.installation import open_installation
 from tests.support import ROOT, processes_in, until
 from tests.support.browser import in_state, launch_chromium, shows
 from tests.support.gallery import publish_probe

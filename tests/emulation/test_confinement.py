@@ -12,8 +12,7 @@ import pytest
 
 from eaas.base.errors import Unavailable
 from eaas.base.sandbox import Overlay, Sandbox
-from eaas.emulation.confinement import PROCESSES, Confinement
-from eaas.emulation.consumption import members
+from eaas.emulation.confinement import PROCESSES, Confinement, members
 from eaas.emulation.janitor import Janitor
 from eaas.emulation.process import Child
 from tests.support import until

@@ -5,7 +5,7 @@ import pytest
 from eaas.base.errors import BadInput
 from eaas.base.yaml_file import parse_yaml
 from eaas.emulation.environment import Environment
-from eaas.workflows.environments.revise import read_environment
+from eaas.workflows.environments.revisions import read_environment
 from tests.support import ROOT
 
 HEAD = "id: mine\nname: Mine\nemulator: qemu\n"

@@ -5,10 +5,10 @@ import numpy as np
 from eaas.base import resources
 from eaas.emulation.display import to_image
 from eaas.sessions.controller import Controller
-from eaas.workflows.access import STAFF
-from eaas.workflows.artifacts import Description, set_published
-from eaas.workflows.ingest import ingest
-from eaas.workflows.play import start_session
+from eaas.workflows.accounts.access import STAFF
+from eaas.workflows.artifacts.records import Description, set_published
+from eaas.workflows.ingest.intake import ingest
+from eaas.workflows.playback.play import start_session
 from tests.support import until
 from tests.support.sessions import Ear
 

@@ -12,9 +12,9 @@ import pytest
 
 from eaas.base.settings import Settings
 from eaas.workflows.accounts import issue
-from eaas.workflows.artifacts import Description
-from eaas.workflows.ingest import ingest
-from eaas.workflows.installation import open_installation
+from eaas.workflows.app.installation import open_installation
+from eaas.workflows.artifacts.records import Description
+from eaas.workflows.ingest.intake import ingest
 from tests.guests import probe_disc
 from tests.support import ROOT, processes_in, until
 from tests.support.desk import send, small_disc

@@ -11,10 +11,10 @@ import pytest
 from eaas.base.errors import Unavailable
 from eaas.base.settings import Settings
 from eaas.workflows.accounts import issue
-from eaas.workflows.artifacts import Description
-from eaas.workflows.ingest import ingest
-from eaas.workflows.installation import open_installation
-from eaas.workflows.verify import verify
+from eaas.workflows.app.installation import open_installation
+from eaas.workflows.artifacts.records import Description
+from eaas.workflows.ingest.intake import ingest
+from eaas.workflows.operations.fixity import verify
 from tests.guests import data_disc, probe_disc
 from tests.support import processes_in, until
 from tests.support.glutton import glutton_disc, is_ready
@@ -189,7 +189,7 @@ async def test_a_guest_does_not_wait_for_ever_and_a_loss_is_told(world, monkeypa
         raise Unavailable("The disks could not be saved.")
 
     monkeypatch.setattr("eaas.emulation.qemu.base._FULL_DISK_SECONDS", 0.5)
-    monkeypatch.setattr("eaas.workflows.environments.drafts.shelve", no_room)
+    monkeypatch.setattr("eaas.workflows.playback.drafts.save_disks", no_room)
     _, session = await world.glutton()
     with world.filled():
         await session.press("KeyB")

@@ -31,7 +31,7 @@ async def test_it_gives_way_and_is_ended_at_its_limit(emulator, probe, tmp_path)
         other = await controller.start(view_path(probe), purpose())
         greedy = await controller.start(glutton_in(emulator, tmp_path), purpose())
         await until(lambda: is_ready(to_image(greedy.emulator.display.pixels)))
-        folder = greedy.emulator.workplace.folder
+        folder = greedy.emulator.context.folder
         (process,) = (p for p in processes_in(folder) if p.name().startswith(emulator))
         niceness = {os.getpriority(os.PRIO_PROCESS, thread.id) for thread in process.threads()}
         assert niceness == {min(os.nice(0) + NICENESS, 19)}

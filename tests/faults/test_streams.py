@@ -9,8 +9,8 @@ import psutil
 import pytest
 from yarl import URL
 
-from eaas.workflows.artifacts import Description
-from eaas.workflows.ingest import ingest
+from eaas.workflows.artifacts.records import Description
+from eaas.workflows.ingest.intake import ingest
 from tests.support import processes_in, until
 from tests.support.site import site_in_process
 from tests.support.stream import open_stream

@@ -6,7 +6,7 @@ from eaas.base.dates import now
 from eaas.metadata.evaluations import Conditions, EvaluationRecord, Failure
 from eaas.metadata.fidelity import Evidence, rate
 from eaas.metadata.vocabulary import SHIPPED, load_vocabulary
-from eaas.streaming.figures import Figures
+from eaas.streaming.protocol import Figures
 
 VOCABULARY = load_vocabulary(SHIPPED)
 

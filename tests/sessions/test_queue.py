@@ -14,8 +14,8 @@ from tests.support.sessions import purpose
 class QuickEmulator:
     node = None
 
-    def __init__(self, view_path, workplace):
-        self.workplace, self.fails = workplace, view_path == "broken"
+    def __init__(self, view_path, context):
+        self.context, self.fails = context, view_path == "broken"
 
     async def start(self):
         await asyncio.sleep(0)

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from eaas.emulation.display import Display
-from eaas.streaming import wire
+from eaas.streaming import protocol
 from eaas.streaming.broadcast import Broadcast
-from eaas.streaming.painter import Painter
+from eaas.streaming.picture_encoder import PictureEncoder
 from eaas.streaming.viewer import Viewer
 from tests.support import until
 
@@ -33,16 +33,16 @@ class Client:
             self.acknowledge()
 
     def acknowledge(self):
-        self.viewer.receive(wire.Acknowledge(type="ack", number=self.number))
+        self.viewer.receive(protocol.Acknowledge(type="ack", number=self.number))
 
     def hide(self, hidden):
-        self.viewer.receive(wire.Visibility(type="visibility", hidden=hidden))
+        self.viewer.receive(protocol.Visibility(type="visibility", hidden=hidden))
 
 
 @pytest.fixture
-async def stage(monkeypatch):
-    display, painted, paint = Slate(), [], Painter.paint
-    monkeypatch.setattr(Painter, "paint", lambda *words: painted.append(1) or paint(*words))
+async def endpoint(monkeypatch):
+    display, painted, paint = Slate(), [], PictureEncoder.paint
+    monkeypatch.setattr(PictureEncoder, "paint", lambda *words: painted.append(1) or paint(*words))
     broadcast = Broadcast(display)
     clients = [Client(broadcast, plays=number == 0) for number in range(3)]
     await until(lambda: all(client.pictures for client in clients))
@@ -60,8 +60,8 @@ async def draw(display, client, shade):
     await until(lambda: len(client.pictures) > count)
 
 
-async def test_viewers_share_one_encoding_and_a_slow_one_holds_nobody_back(stage):
-    display, painted, player, quick, slow = stage
+async def test_viewers_share_one_encoding_and_a_slow_one_holds_nobody_back(endpoint):
+    display, painted, player, quick, slow = endpoint
     slow.answers = False
     for shade in range(1, 9):
         await draw(display, player, shade)
@@ -74,8 +74,8 @@ async def test_viewers_share_one_encoding_and_a_slow_one_holds_nobody_back(stage
     assert struct.unpack_from("<7H", slow.pictures[-1]) == (640, 480, 1, 0, 0, 640, 480)
 
 
-async def test_hidden_tabs_cost_no_encoding(stage):
-    display, painted, *clients = stage
+async def test_hidden_tabs_cost_no_encoding(endpoint):
+    display, painted, *clients = endpoint
     for client in clients:
         client.hide(True)
     for shade in range(1, 9):

@@ -8,8 +8,8 @@ import av
 import numpy as np
 from PIL import Image
 
-from eaas.workflows.artifacts import Description
-from eaas.workflows.ingest import ingest
+from eaas.workflows.artifacts.records import Description
+from eaas.workflows.ingest.intake import ingest
 from tests.support.discs import disc_of
 
 WIDTH, HEIGHT = 96, 64

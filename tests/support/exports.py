@@ -11,9 +11,9 @@ from eaas.catalog.revisions import current_revision
 from eaas.catalog.tables.captures import Capture, FirstLook
 from eaas.catalog.tables.evaluations import Evaluation, Reference
 from eaas.catalog.tables.events import Event
-from eaas.workflows.artifacts import Description
-from eaas.workflows.ingest import ingest
-from eaas.workflows.pictures import set_thumbnail
+from eaas.workflows.artifacts.pictures import set_thumbnail
+from eaas.workflows.artifacts.records import Description
+from eaas.workflows.ingest.intake import ingest
 from tests.guests import probe_disc
 from tests.support import shared
 from tests.support.discs import with_audio

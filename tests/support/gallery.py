@@ -4,8 +4,8 @@ from eaas.base.dates import now
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.base import new_id
 from eaas.catalog.tables.evaluations import Rating
-from eaas.workflows.artifacts import Description, set_published
-from eaas.workflows.ingest import ingest
+from eaas.workflows.artifacts.records import Description, set_published
+from eaas.workflows.ingest.intake import ingest
 
 
 async def add_work(installation, title, *, level=None, **fields):

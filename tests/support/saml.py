@@ -13,9 +13,9 @@ from lxml import etree, html
 from yarl import URL
 
 from eaas.base.dates import now
-from eaas.workflows.sign_on.saml import xml
-from eaas.workflows.sign_on.saml.attributes import NAMES
-from eaas.workflows.sign_on.saml.service import new_key
+from eaas.workflows.accounts.sign_on.saml import xml
+from eaas.workflows.accounts.sign_on.saml.attributes import NAMES
+from eaas.workflows.accounts.sign_on.saml.service import new_key
 
 UNIVERSITY, COLLEGE = "https://idp.uni.test/shibboleth", "https://idp.college.test/shibboleth"
 _MEMBERS = {

@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.search import FACET_MARK, symbols, terms_of, words
-from eaas.workflows.access import PUBLIC, STAFF, Audience
-from eaas.workflows.artifacts import Description, describe, set_published
+from eaas.workflows.accounts.access import PUBLIC, STAFF, Audience
+from eaas.workflows.artifacts.records import Description, describe, set_published
 from eaas.workflows.gallery import search
 from eaas.workflows.gallery.facets import count_facets
-from eaas.workflows.ingest import ingest
+from eaas.workflows.ingest.intake import ingest
 from tests.support.gallery import add_work
 from tests.support.site import site_in_process
 

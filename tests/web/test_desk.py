@@ -7,9 +7,9 @@ import pytest
 from aiohttp import web
 from aiohttp.test_utils import TestServer
 
-from eaas.workflows.artifacts import Description
-from eaas.workflows.desk import repository
-from eaas.workflows.ingest import ingest
+from eaas.workflows.artifacts.records import Description
+from eaas.workflows.ingest import repository
+from eaas.workflows.ingest.intake import ingest
 from tests.support import until
 from tests.support.desk import curators, send, small_disc
 from tests.support.discs import disc_of, dos_program

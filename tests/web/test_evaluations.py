@@ -1,6 +1,6 @@
 import pytest
 
-from eaas.workflows.evaluate.allowance import MOST_IN_AN_HOUR
+from eaas.workflows.review.evaluation.reports import MOST_IN_AN_HOUR
 
 
 @pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)

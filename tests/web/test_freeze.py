@@ -17,9 +17,9 @@ from eaas.catalog.tables.frozen import FrozenState
 from eaas.emulation.environment import Environment
 from eaas.emulation.qemu import migration
 from eaas.workflows.accounts import issue
-from eaas.workflows.artifacts import Description
-from eaas.workflows.frozen_files import checked_state
-from eaas.workflows.ingest import ingest
+from eaas.workflows.artifacts.records import Description
+from eaas.workflows.ingest.intake import ingest
+from eaas.workflows.playback.frozen_states import checked_state
 from tests.guests import read_probe
 from tests.support.site import site_in_process
 

@@ -4,7 +4,7 @@ import aiohttp
 import numpy as np
 import pytest
 
-from eaas.streaming.link import PICTURES_IN_FLIGHT
+from eaas.streaming.flow_control import PICTURES_IN_FLIGHT
 from tests.support import pitch
 from tests.support.stream import open_stream
 

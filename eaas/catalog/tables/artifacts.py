@@ -9,7 +9,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from eaas.base.dates import now
 from eaas.catalog.tables.base import Base, new_id
 from eaas.catalog.tables.media import Medium
-from eaas.media.reading import Family
+from eaas.media.summary import Family
 
 Access = Literal["public", "signed-in", "reading-room", "closed"]
 ArtifactKind = Literal["work", "software"]

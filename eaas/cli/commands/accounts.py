@@ -14,7 +14,7 @@ from eaas.cli.common import Data, Json, agent, print_json, print_table, run
 if TYPE_CHECKING:
     from eaas.workflows.accounts.audit import Actor
     from eaas.workflows.accounts.people import AccountRecord
-    from eaas.workflows.installation import Installation
+    from eaas.workflows.app.installation import Installation
 
 app = typer.Typer()
 tokens = typer.Typer(name="tokens", help="Tokens for programs.", no_args_is_help=True)

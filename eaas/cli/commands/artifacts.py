@@ -14,8 +14,8 @@ app = typer.Typer()
 @app.command("list")
 def list_(as_json: Json = False, data: Data = None) -> None:
     """List the artifacts."""
-    from eaas.workflows.access import STAFF
-    from eaas.workflows.artifacts import list_artifacts
+    from eaas.workflows.accounts.access import STAFF
+    from eaas.workflows.artifacts.records import list_artifacts
 
     found, _ = run(data, lambda i: list_artifacts(i, STAFF, after=None, limit=2**31))
     if as_json:
@@ -37,12 +37,12 @@ def describe(
     data: Data = None,
 ) -> None:
     """Change an artifact's description or environment."""
-    from eaas.workflows import artifacts
+    from eaas.workflows.artifacts import records
 
     if not all("=" in field for field in fields):
         raise typer.BadParameter("write each as FIELD=VALUE")
-    description = validated(artifacts.Description, dict(f.split("=", 1) for f in fields))
-    artifact = run(data, lambda i: artifacts.describe(i, id, description, agent()))
+    description = validated(records.Description, dict(f.split("=", 1) for f in fields))
+    artifact = run(data, lambda i: records.describe(i, id, description, agent()))
     if as_json:
         print_json(artifact)
 
@@ -62,16 +62,16 @@ def configure(
     data: Data = None,
 ) -> None:
     """Show or change how one work runs: its Windows version, screen, arguments and the like."""
-    from eaas.workflows import configuring
+    from eaas.workflows.artifacts.settings import change_settings, get_settings
 
     pairs = [setting.partition("=") for setting in settings or []]
     if not all(equals for _, equals, _ in pairs):
         raise typer.BadParameter("write each as NAME=VALUE")
     typed = {name.strip().lower().replace("-", "_"): value.strip() for name, _, value in pairs}
     if typed or reset:
-        now = run(data, lambda i: configuring.change_settings(i, id, typed, agent(), reset=reset))
+        now = run(data, lambda i: change_settings(i, id, typed, agent(), reset=reset))
     else:
-        now = run(data, lambda i: configuring.get_settings(i, id))
+        now = run(data, lambda i: get_settings(i, id))
     if as_json:
         print_json(now)
     else:
@@ -94,7 +94,7 @@ def withdraw(id: Id, as_json: Json = False, data: Data = None) -> None:
 
 
 def _set_published(id: str, published: bool, as_json: bool, data: Path | None) -> None:
-    from eaas.workflows.artifacts import set_published
+    from eaas.workflows.artifacts.records import set_published
 
     artifact = run(data, lambda i: set_published(i, id, published, agent()))
     if as_json:

@@ -28,9 +28,9 @@ def backup(
     data: Data = None,
 ) -> None:
     """Add a snapshot of the whole installation to a backup. The site can go on running."""
-    from eaas.catalog.whereabouts import has_catalogue
+    from eaas.catalog.engine_selection import has_catalogue
     from eaas.cli.progress import progress_bar
-    from eaas.workflows.backup.saving import back_up
+    from eaas.workflows.operations.backup.saving import back_up
 
     # A mistyped --data must not give a snapshot of nothing, which --keep would then prefer.
     if not has_catalogue(data_folder(data)):
@@ -63,7 +63,7 @@ def restore(
 ) -> None:
     """Make a new data folder from a backup."""
     from eaas.cli.progress import progress_bar
-    from eaas.workflows.backup import restoring
+    from eaas.workflows.operations.backup import restoring
 
     with progress_bar() as bar:
         if check:
@@ -84,10 +84,10 @@ def restore(
 def move_to_postgresql(as_json: Json = False, data: Data = None) -> None:
     """Move the catalogue from SQLite to the empty database that database_url names."""
     from eaas.cli.progress import progress_bar
-    from eaas.workflows import moving
+    from eaas.workflows.operations import database_transfer
 
     with progress_bar() as bar:
-        report = moving.move_to_postgresql(data_folder(data), bar)
+        report = database_transfer.move_to_postgresql(data_folder(data), bar)
     if as_json:
         print_json(report)
     else:

@@ -38,8 +38,8 @@ def start(
     data: Data = None,
 ) -> None:
     """Be a machine of the cluster until stopped. What follows `--` goes to `ray start`."""
-    from eaas.cluster import offers
-    from eaas.workflows.cluster_link import prepare_ray
+    from eaas.cluster import resources
+    from eaas.workflows.app.cluster_link import prepare_ray
 
     prepare_ray()
     name = name or socket.gethostname()[:63]
@@ -51,10 +51,10 @@ def start(
 
         # So that a mistake in its settings, or a missing sandbox, stops it now.
         node_in(data_folder(data))
-        offered = offers.offer(emulator, load_settings(data_folder(data)))
+        offered = resources.offer(emulator, load_settings(data_folder(data)))
         options += [f"--resources={json.dumps(offered)}"]
     options += [f"--memory={int(memory_gb * 2**30)}"] if memory_gb else []
-    options += [f"--labels={offers.NAME}={name}", "--disable-usage-stats", "--block"]
+    options += [f"--labels={resources.NAME}={name}", "--disable-usage-stats", "--block"]
     os.environ["EAAS_DATA"] = str(data_folder(data))
     ray = [sys.executable, "-m", "ray.scripts.scripts"]
     os.execv(sys.executable, [*ray, "start", *options, *context.args])
@@ -63,15 +63,15 @@ def start(
 @cluster.command()
 def offer() -> None:
     """Print what this machine offers, as JSON for a `ray start --resources` of your own."""
-    from eaas.cluster import offers
+    from eaas.cluster import resources
 
-    print(json.dumps(offers.offer(None, load_settings(data_folder(None)))))
+    print(json.dumps(resources.offer(None, load_settings(data_folder(None)))))
 
 
 @cluster.command()
 def nodes(data: Data = None, as_json: Json = False) -> None:
     """List the nodes, with what they offer and how many sessions they run."""
-    from eaas.workflows.nodes import list_nodes
+    from eaas.workflows.operations.nodes import list_nodes
 
     found = run(data, list_nodes)
     if as_json:
@@ -90,7 +90,7 @@ def nodes(data: Data = None, as_json: Json = False) -> None:
 @cluster.command()
 def drain(name: Name, data: Data = None) -> None:
     """Give a node no new work. Its sessions go on until they end."""
-    from eaas.workflows.nodes import set_drained
+    from eaas.workflows.operations.nodes import set_drained
 
     run(data, lambda installation: set_drained(installation, name, True))
     tell(f"{name} takes no new work. Stop it once `eaas cluster nodes` shows no session on it.")
@@ -99,7 +99,7 @@ def drain(name: Name, data: Data = None) -> None:
 @cluster.command()
 def resume(name: Name, data: Data = None) -> None:
     """Let a drained node take work again."""
-    from eaas.workflows.nodes import set_drained
+    from eaas.workflows.operations.nodes import set_drained
 
     run(data, lambda installation: set_drained(installation, name, False))
     tell(f"{name} takes work again.")

@@ -10,9 +10,9 @@ from eaas.base.text import human_size, printable
 from eaas.cli.common import Data, Json, print_json, print_table, run, tell
 
 if TYPE_CHECKING:
-    from eaas.workflows.conversion import Report
-    from eaas.workflows.conversion.advice import Advice
-    from eaas.workflows.installation import Installation
+    from eaas.workflows.app.installation import Installation
+    from eaas.workflows.copies.conversion import Report
+    from eaas.workflows.copies.conversion.advice import Advice
 
 app = typer.Typer()
 
@@ -46,7 +46,7 @@ def convert(
     data: Data = None,
 ) -> None:
     """Convert a file to one of today's formats, and report what was lost."""
-    from eaas.workflows.conversion import open_converter
+    from eaas.workflows.copies.conversion import open_converter
 
     _check_output(file, output)
 
@@ -91,10 +91,10 @@ def advise(
 ) -> None:
     """Rank the ways to convert a file. Those never measured are tried on it first."""
     from eaas.cli.progress import progress_bar
-    from eaas.workflows.conversion import advice, files, open_converter
+    from eaas.workflows.copies.conversion import advice, configuration, open_converter
 
     async def advising(installation: "Installation") -> "Advice":
-        chosen = files.weights_of(installation, weights)
+        chosen = configuration.weights_of(installation, weights)
         async with open_converter(installation) as converter:
             with progress_bar() as progress:
                 return await advice.advise(converter, file, chosen, to=to, progress=progress)

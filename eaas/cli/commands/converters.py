@@ -10,8 +10,8 @@ from eaas.cli.commands.convert import WeightsFile
 from eaas.cli.common import Data, Json, print_json, print_table, run, tell
 
 if TYPE_CHECKING:
-    from eaas.workflows.conversion.training import Training, Validation
-    from eaas.workflows.installation import Installation
+    from eaas.workflows.app.installation import Installation
+    from eaas.workflows.copies.conversion.training import Training, Validation
 
 app = typer.Typer(
     name="converters", help="What converts files, and training the advisor.", no_args_is_help=True
@@ -23,7 +23,7 @@ _PROBLEMS_SHOWN = 20
 @app.command("list")
 def list_(as_json: Json = False, data: Data = None) -> None:
     """List the registered converters."""
-    from eaas.workflows.conversion.files import registry_of
+    from eaas.workflows.copies.conversion.configuration import registry_of
 
     async def listing(installation: "Installation") -> list[dict[str, Any]]:
         return [
@@ -48,7 +48,7 @@ def gain(
     data: Data = None,
 ) -> None:
     """Show what is gained from one format to another, and the source of each fact."""
-    from eaas.workflows.conversion.files import knowledge_of
+    from eaas.workflows.copies.conversion.configuration import knowledge_of
 
     async def comparing(installation: "Installation") -> dict[str, dict[str, Any]]:
         knowledge = knowledge_of(installation)
@@ -88,7 +88,7 @@ def train(
 ) -> None:
     """Measure every path on a sample of the collection. No copy is kept."""
     from eaas.cli.progress import progress_bar
-    from eaas.workflows.conversion import open_converter, samples, training
+    from eaas.workflows.copies.conversion import open_converter, samples, training
 
     async def measuring(installation: "Installation") -> "Training":
         async with open_converter(installation) as converter:
@@ -121,10 +121,10 @@ def validate(
     data: Data = None,
 ) -> None:
     """Cross-validate the advisor: how often is its top advice best for a file it has not seen?"""
-    from eaas.workflows.conversion import files, open_converter, training
+    from eaas.workflows.copies.conversion import configuration, open_converter, training
 
     async def validating(installation: "Installation") -> "Validation":
-        chosen = files.weights_of(installation, weights)
+        chosen = configuration.weights_of(installation, weights)
         async with open_converter(installation) as converter:
             return await training.validate(converter, chosen, folds)
 

@@ -31,8 +31,8 @@ def copies(id: Id, as_json: Json = False, data: Data = None) -> None:
 @app.command()
 def obsolescence(as_json: Json = False, data: Data = None) -> None:
     """The formats at risk in the collection, why, and the works that hold them."""
-    from eaas.workflows.access import STAFF
-    from eaas.workflows.obsolescence import formats_at_risk
+    from eaas.workflows.accounts.access import STAFF
+    from eaas.workflows.copies.obsolescence import formats_at_risk
 
     formats = run(data, lambda installation: formats_at_risk(installation, STAFF))
     if as_json:

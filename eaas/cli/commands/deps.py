@@ -9,7 +9,7 @@ import typer
 from eaas.cli.common import Data, Json, agent, print_json, print_table, run, tell
 
 if TYPE_CHECKING:
-    from eaas.dependencies.graph import Graph
+    from eaas.graph.graph import Graph
 
 app = typer.Typer(name="deps", help="What depends on what.", no_args_is_help=True)
 
@@ -31,7 +31,7 @@ def import_file(
     data: Data = None,
 ) -> None:
     """Add a file's types, modules, dependencies and profiles: all of them or none."""
-    from eaas.workflows.dependencies.exchange import import_graph
+    from eaas.workflows.needs.graph.import_export import import_graph
 
     counts = run(data, lambda installation: import_graph(installation, file, agent()))
     report(as_json, counts, list(counts.model_dump().items()))
@@ -44,8 +44,8 @@ def export(
     data: Data = None,
 ) -> None:
     """Write the whole graph."""
-    from eaas.workflows.dependencies.exchange import export_graph
-    from eaas.workflows.export.saving import save_file
+    from eaas.workflows.archive.export.output import save_file
+    from eaas.workflows.needs.graph.import_export import export_graph
 
     document = run(data, lambda installation: export_graph(installation, format))
     if output:
@@ -65,7 +65,7 @@ def gap(
     data: Data = None,
 ) -> None:
     """What a module needs and a profile lacks."""
-    from eaas.workflows.needs.asking import explained_gap, gap_of
+    from eaas.workflows.needs.gaps import explained_gap, gap_of
 
     question = (module, profile, types or (), kinds or ())
     if paths:
@@ -107,7 +107,7 @@ def dependents(
     data: Data = None,
 ) -> None:
     """Whatever needs a module."""
-    from eaas.workflows.dependencies import records
+    from eaas.workflows.needs.graph import records
 
     found = records.dependents(_graph(data), module, types or (), kinds or (), direct=direct)
     _list(as_json, "dependents", found)
@@ -116,7 +116,7 @@ def dependents(
 @app.command()
 def related(module: Module, as_json: Json = False, data: Data = None) -> None:
     """The profiles that have a module, or anything that it needs."""
-    from eaas.workflows.dependencies import records
+    from eaas.workflows.needs.graph import records
 
     found = records.related(_graph(data), module)
     report(as_json, found, [[id] for id in found.related])
@@ -145,13 +145,13 @@ def show(module: Module, as_json: Json = False, data: Data = None) -> None:
 
 
 def _graph(data: Path | None) -> "Graph":
-    from eaas.workflows.needs.following import followed_graph
+    from eaas.workflows.needs.sync import followed_graph
 
     return run(data, followed_graph)
 
 
 def show_module(graph: "Graph", id: str, as_json: bool) -> None:
-    from eaas.workflows.dependencies.records import module_detail
+    from eaas.workflows.needs.graph.records import module_detail
 
     found = module_detail(graph, id)
     rows = [[name, value] for name, value in graph.module(id)._asdict().items() if value]

@@ -11,7 +11,7 @@ from eaas.cli.commands.deps import Module, Modules, Needed, Types, report, show_
 from eaas.cli.common import Data, Json, agent, run
 
 if TYPE_CHECKING:
-    from eaas.dependencies.graph import Graph
+    from eaas.graph.graph import Graph
 
 app = typer.Typer()
 
@@ -36,8 +36,8 @@ def add_module(
 ) -> None:
     """Add a module."""
     from eaas.base.models import validated
-    from eaas.dependencies import changes
-    from eaas.workflows.dependencies.document import ModuleEntry
+    from eaas.graph import changes
+    from eaas.workflows.needs.graph.document import ModuleEntry
 
     fields = {"type": type, "name": name, "version": version, "risk": risk, "note": note}
     new = validated(ModuleEntry, {"id": module, **fields}).module()
@@ -57,8 +57,8 @@ def set_module(
 ) -> None:
     """Describe a module anew, or mark it as at risk."""
     from eaas.base.models import validated
-    from eaas.dependencies import changes
-    from eaas.workflows.dependencies.document import ModuleFields
+    from eaas.graph import changes
+    from eaas.workflows.needs.graph.document import ModuleFields
 
     fields = {"type": type, "name": name, "version": version, "risk": risk, "note": note}
     given = validated(ModuleFields, fields).given()
@@ -75,8 +75,8 @@ def upgrade_module(
 ) -> None:
     """Add a newer version of a module, with the same dependencies."""
     from eaas.base.models import validated
-    from eaas.dependencies import changes
-    from eaas.workflows.dependencies.document import ModuleEntry
+    from eaas.graph import changes
+    from eaas.workflows.needs.graph.document import ModuleEntry
 
     new = validated(ModuleEntry, {"id": new_id, "version": version})
     show_module(_edit(data, changes.upgrade_module, module, new.id, new.version), new.id, as_json)
@@ -85,7 +85,7 @@ def upgrade_module(
 @deps.app.command()
 def remove_module(module: Module, as_json: Json = False, data: Data = None) -> None:
     """Remove a module and its dependencies. Profiles keep what it needed."""
-    from eaas.dependencies import changes
+    from eaas.graph import changes
 
     _edit(data, changes.remove_module, module)
     report(as_json, {"removed": module}, [["Removed", module]])
@@ -96,7 +96,7 @@ def add_dependency(
     module: Module, needed: Needed, types: Types = None, as_json: Json = False, data: Data = None
 ) -> None:
     """Say that one module needs another. A cycle is refused."""
-    from eaas.dependencies import changes
+    from eaas.graph import changes
 
     show_module(_edit(data, changes.add_dependency, module, needed, types or ()), module, as_json)
 
@@ -106,7 +106,7 @@ def remove_dependency(
     module: Module, needed: Needed, types: Types = None, as_json: Json = False, data: Data = None
 ) -> None:
     """Remove a dependency. Profiles keep all that they had."""
-    from eaas.dependencies import changes
+    from eaas.graph import changes
 
     show_module(
         _edit(data, changes.remove_dependency, module, needed, types or ()), module, as_json
@@ -117,8 +117,8 @@ def remove_dependency(
 def add_known(profile: Profile, modules: Modules, as_json: Json = False, data: Data = None) -> None:
     """Add modules to a profile, which is made if need be."""
     from eaas.base.models import validated
-    from eaas.dependencies import changes
-    from eaas.workflows.dependencies.document import ProfileEntry
+    from eaas.graph import changes
+    from eaas.workflows.needs.graph.document import ProfileEntry
 
     id = validated(ProfileEntry, {"id": profile}).id
     found = _edit(data, changes.append_known, id, modules).profile(id)
@@ -130,7 +130,7 @@ def remove_known(
     profile: Profile, module: Module, as_json: Json = False, data: Data = None
 ) -> None:
     """Take a module out of a profile, which keeps what that module needs."""
-    from eaas.dependencies import changes
+    from eaas.graph import changes
 
     found = _edit(data, changes.forget_known, profile, module).profile(profile)
     report(as_json, found._asdict(), [[known] for known in found.modules])
@@ -139,16 +139,16 @@ def remove_known(
 @deps.app.command()
 def remove_profile(profile: Profile, as_json: Json = False, data: Data = None) -> None:
     """Remove a profile."""
-    from eaas.dependencies import changes
+    from eaas.graph import changes
 
     _edit(data, changes.remove_profile, profile)
     report(as_json, {"removed": profile}, [["Removed", profile]])
 
 
 def _edit(data: Path | None, operation: Callable[..., Any], *arguments: object) -> "Graph":
-    from eaas.workflows.dependencies.edit import edit
-    from eaas.workflows.installation import Installation
-    from eaas.workflows.needs.following import catch_up
+    from eaas.workflows.app.installation import Installation
+    from eaas.workflows.needs.graph.edit import edit
+    from eaas.workflows.needs.sync import catch_up
 
     async def change(installation: Installation) -> "Graph":
         await catch_up(installation)

@@ -10,7 +10,7 @@ from eaas.base.text import printable
 from eaas.cli.common import Data, Json, agent, complain, print_json, run, tell
 
 if TYPE_CHECKING:
-    from eaas.workflows.descriptions import Report
+    from eaas.workflows.artifacts.spreadsheet.importing import Report
 
 app = typer.Typer(
     name="descriptions", help="Describe many artifacts at once.", no_args_is_help=True
@@ -34,7 +34,7 @@ def import_(
     data: Data = None,
 ) -> None:
     """Take descriptions from a spreadsheet, by id, archival id or file name."""
-    from eaas.workflows.descriptions import import_descriptions
+    from eaas.workflows.artifacts.spreadsheet.importing import import_descriptions
 
     report = run(
         data,

@@ -11,7 +11,7 @@ app = typer.Typer()
 @app.command()
 def doctor(as_json: Json = False, data: Data = None) -> None:
     """Say what is present, what is missing and how to get it."""
-    from eaas.workflows.doctor import diagnose
+    from eaas.workflows.operations.doctor import diagnose
 
     diagnosis = diagnose(data_folder(data))
     if as_json:

@@ -11,8 +11,8 @@ from eaas.cli.commands.environments import Name, report
 from eaas.cli.common import Data, Json, agent, print_json, print_table, run, tell
 
 if TYPE_CHECKING:
-    from eaas.workflows.environments.drafts import DraftRecord
-    from eaas.workflows.installation import Installation
+    from eaas.workflows.app.installation import Installation
+    from eaas.workflows.playback.drafts import DraftRecord
 
 app = typer.Typer(name="drafts", help="Prepare an environment.", no_args_is_help=True)
 
@@ -41,9 +41,9 @@ def begin(
     data: Data = None,
 ) -> None:
     """Begin a draft, to run in the browser or with `eaas drafts run`."""
-    from eaas.workflows.artifacts import Description
-    from eaas.workflows.environments import drafts
-    from eaas.workflows.ingest import ingest
+    from eaas.workflows.artifacts.records import Description
+    from eaas.workflows.ingest.intake import ingest
+    from eaas.workflows.playback import drafts
 
     fields = {"environment": environment, "id": new_id, "name": name, "blank_disk_mb": blank_disk}
     plan = validated(drafts.Plan, fields | {"program": program, "work": work})
@@ -72,7 +72,7 @@ def begin(
 @app.command("run")
 def run_(id: str, data: Data = None) -> None:
     """Run a draft with no screen until the guest switches itself off."""
-    from eaas.workflows.environments.unattended import run_until_switched_off
+    from eaas.workflows.playback.drafts import run_until_switched_off
 
     run(data, lambda installation: run_until_switched_off(installation, id, agent()))
 
@@ -89,7 +89,7 @@ def save(
     data: Data = None,
 ) -> None:
     """Make a revision of what the draft's last session left on its disk."""
-    from eaas.workflows.environments import drafts
+    from eaas.workflows.playback import drafts
 
     software = [_software(text) for text in installed or []]
     outcome = validated(drafts.Outcome, {"installed": software, "note": note, "id": new_id})
@@ -99,7 +99,7 @@ def save(
 @app.command("list")
 def list_(as_json: Json = False, data: Data = None) -> None:
     """List the drafts."""
-    from eaas.workflows.environments import drafts
+    from eaas.workflows.playback import drafts
 
     found = run(data, drafts.list_drafts)
     if as_json:
@@ -111,7 +111,7 @@ def list_(as_json: Json = False, data: Data = None) -> None:
 @app.command()
 def discard(id: str, data: Data = None) -> None:
     """Give a draft up."""
-    from eaas.workflows.environments import drafts
+    from eaas.workflows.playback import drafts
 
     run(data, lambda installation: drafts.discard(installation, id))
 

@@ -9,7 +9,7 @@ import yaml
 from eaas.cli.common import Data, Json, agent, print_json, print_table, run, tell
 
 if TYPE_CHECKING:
-    from eaas.workflows.environments import EnvironmentStatus
+    from eaas.workflows.environments.readiness import EnvironmentStatus
 
 app = typer.Typer(
     name="environments", help="List, add and prepare view paths.", no_args_is_help=True
@@ -23,7 +23,7 @@ Name = Annotated[str | None, typer.Option(help="The new environment's name.")]
 @app.command("list")
 def list_(as_json: Json = False, data: Data = None) -> None:
     """List the environments, and what each still needs."""
-    from eaas.workflows.environments import list_environments
+    from eaas.workflows.environments.readiness import list_environments
 
     found = run(data, list_environments)
     if as_json:
@@ -35,7 +35,7 @@ def list_(as_json: Json = False, data: Data = None) -> None:
 @app.command()
 def show(id: str, revision: Number = None, as_json: Json = False, data: Data = None) -> None:
     """Print an environment's description, to copy and change."""
-    from eaas.workflows.environments import get_environment
+    from eaas.workflows.environments.readiness import get_environment
 
     status = run(data, lambda installation: get_environment(installation, id, revision))
     if as_json:
@@ -48,7 +48,7 @@ def show(id: str, revision: Number = None, as_json: Json = False, data: Data = N
 @app.command()
 def check(file: File, as_json: Json = False, data: Data = None) -> None:
     """Check a description. Stores nothing."""
-    from eaas.workflows.environments.revise import read_environment
+    from eaas.workflows.environments.revisions import read_environment
 
     environment = read_environment(file)
     if as_json:
@@ -60,7 +60,7 @@ def check(file: File, as_json: Json = False, data: Data = None) -> None:
 @app.command()
 def add(file: File, as_json: Json = False, data: Data = None) -> None:
     """Add an environment, or a new revision of one, with its system disk."""
-    from eaas.workflows.environments.revise import add_from_file
+    from eaas.workflows.environments.revisions import add_from_file
 
     report(run(data, lambda installation: add_from_file(installation, file, agent())), as_json)
 
@@ -76,13 +76,14 @@ def supply(
 ) -> None:
     """Give an environment its system disk or ROM."""
     from eaas.cli.progress import progress_bar
-    from eaas.workflows.environments import revise
+    from eaas.workflows.environments import revisions
 
     if not (disk or rom or nbd) or (disk and nbd):
         raise typer.BadParameter("give --rom, or one of --disk and --nbd")
     with progress_bar() as bar:
         supplied = run(
-            data, lambda i: revise.supply(i, id, agent(), disk=disk, rom=rom, nbd=nbd, progress=bar)
+            data,
+            lambda i: revisions.supply(i, id, agent(), disk=disk, rom=rom, nbd=nbd, progress=bar),
         )
     report(supplied, as_json)
 
@@ -101,7 +102,7 @@ def runtime(
     data: Data = None,
 ) -> None:
     """Name a projector as the runtime through which bare Director movies play."""
-    from eaas.workflows.runtimes import name_file, name_held
+    from eaas.workflows.environments.runtimes import name_file, name_held
 
     if artifact:
         named = run(data, lambda i: name_held(i, environment, artifact, projector, opens, agent()))
@@ -122,7 +123,7 @@ def offers(
     data: Data = None,
 ) -> None:
     """List the works that wait for an environment, and could play in another now."""
-    from eaas.workflows.offers import accept_offers, list_offers
+    from eaas.workflows.needs.offers import accept_offers, list_offers
 
     if accept:
         found = run(data, lambda installation: accept_offers(installation, ids or None, agent()))
@@ -156,11 +157,11 @@ def import_(
     """Add an environment from bwFLA or EaaSI, and say what was not carried over."""
     from eaas.base.text import file_name
     from eaas.emulation.bwfla import read_bwfla
-    from eaas.workflows.environments import revise
+    from eaas.workflows.environments import revisions
 
     environment, lost = read_bwfla(file)
-    environment = revise.changed(environment, {"id": id} if id else {})
-    added = run(data, lambda i: revise.add_imported(i, environment, file_name(file), agent()))
+    environment = revisions.changed(environment, {"id": id} if id else {})
+    added = run(data, lambda i: revisions.add_imported(i, environment, file_name(file), agent()))
     if as_json:
         print_json(dict(added) | {"not_carried_over": lost})
     else:
@@ -172,7 +173,7 @@ def import_(
 @app.command()
 def history(id: str, as_json: Json = False, data: Data = None) -> None:
     """List an environment's revisions, the newest first."""
-    from eaas.workflows.environments import list_revisions
+    from eaas.workflows.environments.readiness import list_revisions
 
     found = run(data, lambda installation: list_revisions(installation, id))
     if as_json:
@@ -191,18 +192,18 @@ def fork(
     data: Data = None,
 ) -> None:
     """Begin a new environment as a copy of a revision. No disk is copied."""
-    from eaas.workflows.environments import revise
+    from eaas.workflows.environments import revisions
 
     new = {"id": new_id, "name": name or new_id}
-    report(run(data, lambda i: revise.fork(i, id, revision, new, agent())), as_json)
+    report(run(data, lambda i: revisions.fork(i, id, revision, new, agent())), as_json)
 
 
 @app.command()
 def revert(id: str, revision: int, as_json: Json = False, data: Data = None) -> None:
     """Make a new revision that equals an earlier one."""
-    from eaas.workflows.environments import revise
+    from eaas.workflows.environments import revisions
 
-    report(run(data, lambda i: revise.revert(i, id, revision, agent())), as_json)
+    report(run(data, lambda i: revisions.revert(i, id, revision, agent())), as_json)
 
 
 def report(status: "EnvironmentStatus", as_json: bool) -> None:

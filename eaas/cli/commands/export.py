@@ -11,7 +11,7 @@ from eaas.cli.common import Data, Json, agent, print_json, print_table, run, tel
 
 if TYPE_CHECKING:
     from eaas.metadata.bag.writing import BagFile
-    from eaas.workflows.installation import Installation
+    from eaas.workflows.app.installation import Installation
 
 app = typer.Typer()
 
@@ -53,9 +53,9 @@ def export(
     data: Data = None,
 ) -> None:
     """Write an artifact's metadata, a bag with its files, or the collection as CSV."""
-    from eaas.workflows.export import export_artifact, formats
-    from eaas.workflows.export.collection import collection_csv
-    from eaas.workflows.needs.packing import pack_gap
+    from eaas.workflows.archive.export import export_artifact, formats
+    from eaas.workflows.archive.export.collection import collection_csv
+    from eaas.workflows.archive.export.profile_bags import pack_gap
 
     if (id is None) != (format == Format.csv):
         raise typer.BadParameter("give an artifact's ID, or none with --format csv for them all")
@@ -85,7 +85,7 @@ def export(
 
 
 def _write(document: bytes, output: Path | None) -> None:
-    from eaas.workflows.export.saving import save_file
+    from eaas.workflows.archive.export.output import save_file
 
     if output:
         save_file([document], output)
@@ -96,7 +96,7 @@ def _write(document: bytes, output: Path | None) -> None:
 def _write_bag(files: "list[BagFile]", name: str, output: Path | None) -> None:
     from eaas.cli.progress import progress_bar
     from eaas.metadata.bag.writing import zip_chunks
-    from eaas.workflows.export.saving import save_bag
+    from eaas.workflows.archive.export.output import save_bag
 
     stream = sys.stdout.buffer
     with progress_bar() as progress:
@@ -119,7 +119,7 @@ def import_(
 ) -> None:
     """Rebuild an artifact from its export, or list what is missing."""
     from eaas.cli.progress import progress_bar
-    from eaas.workflows.restore import Incomplete, import_artifact
+    from eaas.workflows.archive.importing import Incomplete, import_artifact
 
     try:
         with progress_bar() as progress:

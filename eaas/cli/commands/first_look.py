@@ -8,9 +8,9 @@ from eaas.base.models import validated
 from eaas.cli.common import Data, Json, agent, print_json, print_table, run, tell
 
 if TYPE_CHECKING:
-    from eaas.workflows.first_look.plan import Plan
-    from eaas.workflows.first_look.results import Result
-    from eaas.workflows.installation import Installation
+    from eaas.workflows.app.installation import Installation
+    from eaas.workflows.review.first_look.plan import Plan
+    from eaas.workflows.review.first_look.results import Result
 
 app = typer.Typer()
 
@@ -46,9 +46,9 @@ def first_look(
 
     Run again, it says which look or behave differently. Contact sheets are at /first-look.
     """
-    from eaas.workflows.first_look.plan import Request
-    from eaas.workflows.first_look.results import list_results
-    from eaas.workflows.first_look.run import run_alone
+    from eaas.workflows.review.first_look.plan import Request
+    from eaas.workflows.review.first_look.results import list_results
+    from eaas.workflows.review.first_look.run import run_alone
 
     if resume and (ids or seconds or only_new):
         raise typer.BadParameter("--resume keeps the works and the length of its run")

@@ -12,8 +12,8 @@ from eaas.base.text import human_size
 from eaas.cli.common import Data, Json, agent, print_json, print_table, run
 
 if TYPE_CHECKING:
-    from eaas.workflows.installation import Installation
-    from eaas.workflows.scan.records import FileRecord, Move
+    from eaas.workflows.app.installation import Installation
+    from eaas.workflows.ingest.scan.records import FileRecord, Move
 
 T = TypeVar("T")
 
@@ -28,7 +28,7 @@ File = Annotated[Path, typer.Argument(metavar="FILE", help="Where a scanned file
 @app.command("list")
 def list_(as_json: Json = False, data: Data = None) -> None:
     """List the scanned folders."""
-    from eaas.workflows.scan.folders import list_folders
+    from eaas.workflows.ingest.scan.folders import list_folders
 
     found = run(data, list_folders)
     if as_json:
@@ -57,7 +57,7 @@ def files(
     data: Data = None,
 ) -> None:
     """List the records of a folder's files."""
-    from eaas.workflows.scan.files import FileQuery, every_file
+    from eaas.workflows.ingest.scan.files import FileQuery, every_file
 
     query = validated(FileQuery, {"state": state, "noted": noted, "search": search, "limit": 1000})
     found = _with_folder(data, folder, lambda installation, id: every_file(installation, id, query))
@@ -70,7 +70,7 @@ def files(
 @app.command()
 def show(file: File, as_json: Json = False, data: Data = None) -> None:
     """Show a file's record and its notes."""
-    from eaas.workflows.scan.files import locate
+    from eaas.workflows.ingest.scan.files import locate
 
     _print_file(run(data, lambda installation: locate(installation, file)), as_json)
 
@@ -83,7 +83,7 @@ def note(
     data: Data = None,
 ) -> None:
     """Add a note to a file's record."""
-    from eaas.workflows.scan.files import NewNote, add_note
+    from eaas.workflows.ingest.scan.files import NewNote, add_note
 
     new = validated(NewNote, {"text": text})
     record = _with_file(
@@ -100,7 +100,7 @@ def delete_note(
     data: Data = None,
 ) -> None:
     """Delete one of a file's notes."""
-    from eaas.workflows.scan.files import delete_note as delete
+    from eaas.workflows.ingest.scan.files import delete_note as delete
 
     _print_file(_with_file(data, file, lambda i, id: delete(i, id, number)), as_json)
 
@@ -115,7 +115,7 @@ def moves(
     data: Data = None,
 ) -> None:
     """List the moves that wait for confirmation."""
-    from eaas.workflows.scan.moves import confirm_clear_moves, list_moves
+    from eaas.workflows.ingest.scan.moves import confirm_clear_moves, list_moves
 
     found = _with_folder(data, folder, confirm_clear_moves if confirm else list_moves)
     if as_json:
@@ -135,8 +135,8 @@ def confirm(
     data: Data = None,
 ) -> None:
     """Confirm that a missing file has moved. Its notes and its artifact go with it."""
-    from eaas.workflows.scan.files import locate
-    from eaas.workflows.scan.moves import confirm_move
+    from eaas.workflows.ingest.scan.files import locate
+    from eaas.workflows.ingest.scan.moves import confirm_move
 
     async def confirm_it(installation: "Installation") -> "FileRecord":
         source = await locate(installation, file)
@@ -151,7 +151,7 @@ def confirm(
 @app.command()
 def reject(file: File, as_json: Json = False, data: Data = None) -> None:
     """Say that a missing file has not moved. Its record and notes are kept."""
-    from eaas.workflows.scan.moves import reject_move
+    from eaas.workflows.ingest.scan.moves import reject_move
 
     _print_file(_with_file(data, file, reject_move), as_json)
 
@@ -165,7 +165,7 @@ def forget(
     data: Data = None,
 ) -> None:
     """Drop a folder's records. Its files, sidecars and artifacts stay."""
-    from eaas.workflows.scan.folders import forget_folder
+    from eaas.workflows.ingest.scan.folders import forget_folder
 
     _with_folder(data, folder, lambda i, id: forget_folder(i, id, discard_notes=discard_notes))
 
@@ -179,7 +179,7 @@ def describe_move(move: "Move") -> str:
 def _with_folder(
     data: Path | None, path: Path, workflow: "Callable[[Installation, str], Awaitable[T]]"
 ) -> T:
-    from eaas.workflows.scan.folders import folder_id
+    from eaas.workflows.ingest.scan.folders import folder_id
 
     async def found(installation: "Installation") -> T:
         return await workflow(installation, await folder_id(installation, path))
@@ -190,7 +190,7 @@ def _with_folder(
 def _with_file(
     data: Path | None, path: Path, workflow: "Callable[[Installation, int], Awaitable[T]]"
 ) -> T:
-    from eaas.workflows.scan.files import locate
+    from eaas.workflows.ingest.scan.files import locate
 
     async def found(installation: "Installation") -> T:
         return await workflow(installation, (await locate(installation, path)).id)

@@ -10,7 +10,7 @@ from eaas.base.models import validated
 from eaas.cli.common import Data, Json, agent, complain, print_json, print_table, run, tell
 
 if TYPE_CHECKING:
-    from eaas.workflows.installation import Installation
+    from eaas.workflows.app.installation import Installation
 
 app = typer.Typer()
 
@@ -35,8 +35,8 @@ def ingest(
     """Take discs into the catalogue. One that fails does not stop the others."""
     from eaas.cli.progress import progress_bar
     from eaas.media.arrangement import sets_among, without_companions
-    from eaas.workflows.artifacts import Description
-    from eaas.workflows.ingest import ingest as ingest_one
+    from eaas.workflows.artifacts.records import Description
+    from eaas.workflows.ingest.intake import ingest as ingest_one
     from eaas.workflows.ingest.mets_files import without_listed
 
     given = {"title": title, "environment": environment, "archival_id": archival_id}

@@ -13,7 +13,7 @@ from eaas.cli.common import Data, Id, Json, agent, print_json, print_table, run,
 
 if TYPE_CHECKING:
     from eaas.media.findings import FoundFile
-    from eaas.workflows.propose import Proposal
+    from eaas.workflows.needs.proposals import Proposal
 
 app = typer.Typer()
 
@@ -26,7 +26,7 @@ def inspect(
 ) -> None:
     """Show what is on a disc and how it might run. Stores nothing."""
     from eaas.cli.progress import progress_bar
-    from eaas.workflows import inspection
+    from eaas.workflows.ingest import inspection
 
     with progress_bar() as progress:
         found = asyncio.run(inspection.inspect(data_folder(data), path, progress))
@@ -50,7 +50,7 @@ def inspect(
 @app.command()
 def files(id: Id, as_json: Json = False, data: Data = None) -> None:
     """List the files on an artifact's media."""
-    from eaas.workflows.files import all_files
+    from eaas.workflows.artifacts.files import all_files
 
     found = run(data, lambda installation: all_files(installation, id))
     if as_json:
@@ -62,7 +62,7 @@ def files(id: Id, as_json: Json = False, data: Data = None) -> None:
 @app.command()
 def propose(id: Id, as_json: Json = False, data: Data = None) -> None:
     """Rank the environments that suit an artifact, with reasons."""
-    from eaas.workflows.propose import propose_for
+    from eaas.workflows.needs.proposals import propose_for
 
     proposal = run(data, lambda installation: propose_for(installation, id))
     if as_json:
@@ -75,7 +75,7 @@ def propose(id: Id, as_json: Json = False, data: Data = None) -> None:
 def verify(as_json: Json = False, data: Data = None) -> None:
     """Check every stored file against its checksum. Exits with 1 if one is damaged."""
     from eaas.cli.progress import progress_bar
-    from eaas.workflows.verify import verify as verify_store
+    from eaas.workflows.operations.fixity import verify as verify_store
 
     with progress_bar() as progress:
         report = run(data, lambda installation: verify_store(installation, agent(), progress))

@@ -9,7 +9,7 @@ from eaas.cli.commands.folders import describe_move
 from eaas.cli.common import Data, Json, agent, complain, print_json, print_table, run, tell
 
 if TYPE_CHECKING:
-    from eaas.workflows.scan.records import Report
+    from eaas.workflows.ingest.scan.records import Report
 
 app = typer.Typer()
 
@@ -46,8 +46,8 @@ def scan(
     Patterns and the choice of sidecars are remembered for the folder. See also `eaas folders`.
     """
     from eaas.cli.progress import progress_bar
-    from eaas.workflows.scan.folders import Choices
-    from eaas.workflows.scan.run import scan as scan_folder
+    from eaas.workflows.ingest.scan.folders import Choices
+    from eaas.workflows.ingest.scan.run import scan as scan_folder
 
     if sidecar_folder and sidecars is False:
         raise typer.BadParameter("--sidecar-folder contradicts --no-sidecars")
@@ -85,7 +85,7 @@ def _patterns(given: list[str] | None) -> list[str] | None:
 
 
 def _print_report(report: "Report") -> None:
-    from eaas.workflows.scan.records import Summary
+    from eaas.workflows.ingest.scan.records import Summary
 
     kinds = {
         "added": report.added,

@@ -14,7 +14,7 @@ from eaas.base.settings import data_folder, load_settings
 from eaas.cli.common import Data, run
 
 if TYPE_CHECKING:
-    from eaas.workflows.installation import Installation
+    from eaas.workflows.app.installation import Installation
 
 app = typer.Typer()
 log = logging.getLogger(__name__)
@@ -48,8 +48,8 @@ def _serve(
     from eaas.web.pages.sign_in import sign_in_url
     from eaas.web.server import own_url, serving, site_url
     from eaas.workflows.accounts import issue
-    from eaas.workflows.demo import install_demo_works, set_up_emulators
-    from eaas.workflows.environments import get_environment
+    from eaas.workflows.environments.readiness import get_environment
+    from eaas.workflows.operations.demo import install_demo_works, set_up_emulators
 
     async def invitation(installation: "Installation", url: str) -> str:
         try:

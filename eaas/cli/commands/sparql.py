@@ -22,7 +22,7 @@ def sparql(
     """Query the catalogue, the dependency graph and scanned files, read-only."""
     from eaas.base.models import validated
     from eaas.base.text import decode_unicode, read_limited
-    from eaas.workflows.sparql.query import Query, run_query
+    from eaas.workflows.archive.sparql.query import Query, run_query
 
     if (query is None) == (file is None):
         raise typer.BadParameter("give either a query or --file")

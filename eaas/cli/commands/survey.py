@@ -35,7 +35,7 @@ def survey(
     """Report what METS packages say about the 24 requirements of a migration."""
     from eaas.cli.progress import progress_bar
     from eaas.metadata.survey.summary import summary_json
-    from eaas.workflows.survey import survey as surveying
+    from eaas.workflows.ingest.survey import survey as surveying
 
     with contextlib.ExitStack() as stack:
         with progress_bar() as progress:

@@ -24,7 +24,7 @@ def usage(
     data: Data = None,
 ) -> None:
     """Count sessions and their time."""
-    from eaas.workflows import usage
+    from eaas.workflows.operations import usage
 
     if as_csv and as_json:
         raise typer.BadParameter("Give --csv or --json, not both.")
@@ -58,8 +58,8 @@ def limits(
 ) -> None:
     """Show or change who may start an environment, and how many at once."""
     from eaas.workflows.accounts.audit import Actor
-    from eaas.workflows.environment_limits import Limits, get_limits, set_limits
-    from eaas.workflows.installation import Installation
+    from eaas.workflows.app.installation import Installation
+    from eaas.workflows.environments.limits import Limits, get_limits, set_limits
 
     options = {"groups": group or None, "seats": seats, "licence": licence}
     given = {name: value for name, value in options.items() if value is not None}

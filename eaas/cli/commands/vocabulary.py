@@ -8,7 +8,7 @@ import typer
 from eaas.cli.common import Data, Json, print_json, run
 
 if TYPE_CHECKING:
-    from eaas.workflows.installation import Installation
+    from eaas.workflows.app.installation import Installation
 
 app = typer.Typer(name="vocabulary", help="The terms for evaluations.", no_args_is_help=True)
 
@@ -20,7 +20,7 @@ def show(as_json: Json = False, data: Data = None) -> None:
     """Print the vocabulary in use, to copy and change."""
     from eaas.base.text import decode_unicode
     from eaas.metadata.vocabulary import load_vocabulary
-    from eaas.workflows.evaluate.terms import vocabulary_file
+    from eaas.workflows.review.evaluation.vocabulary import vocabulary_file
 
     async def locate(installation: "Installation") -> Path:
         return vocabulary_file(installation)

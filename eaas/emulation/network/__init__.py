@@ -21,7 +21,7 @@ from eaas.emulation.process import Child
 
 # The relay loads this module too, and has no room for the picture libraries of that one.
 if TYPE_CHECKING:
-    from eaas.emulation.emulator import EmulatorFailed, Workplace
+    from eaas.emulation.emulator import EmulatorFailed, RunContext
 
 _SLIRP = debian_program("slirp4netns", "slirp4netns")
 _PRLIMIT = debian_program("prlimit", "util-linux")
@@ -39,7 +39,7 @@ def uplink_programs() -> list[Program]:
 
 
 @contextlib.asynccontextmanager
-async def uplink(workplace: Workplace) -> AsyncIterator[socket.socket]:
+async def uplink(context: RunContext) -> AsyncIterator[socket.socket]:
     """A socket for QEMU's `-netdev socket,fd=`. Enter before the emulator starts.
 
     Raises Unavailable. The caller may close the socket once it has handed it on.
@@ -47,18 +47,18 @@ async def uplink(workplace: Workplace) -> AsyncIterator[socket.socket]:
     async with contextlib.AsyncExitStack() as cleanup:
         try:
             async with asyncio.timeout(_START_SECONDS):
-                guest = await _start(workplace, cleanup)
+                guest = await _start(context, cleanup)
         except OSError as error:
             raise _failure(repr(error)) from error
         yield guest
 
 
-async def _start(workplace: Workplace, cleanup: contextlib.AsyncExitStack) -> socket.socket:
-    refused = await _published_addresses(workplace.settings.public_url)
+async def _start(context: RunContext, cleanup: contextlib.AsyncExitStack) -> socket.socket:
+    refused = await _published_addresses(context.settings.public_url)
     with contextlib.ExitStack() as handed_over:
         # The folder goes before the emulator starts, which so has no way round the relay.
-        folder = Path(handed_over.enter_context(tempfile.TemporaryDirectory(dir=workplace.folder)))
-        slirp = await Child.start(_slirp_command(workplace, folder), folder, workplace.janitor)
+        folder = Path(handed_over.enter_context(tempfile.TemporaryDirectory(dir=context.folder)))
+        slirp = await Child.start(_slirp_command(context, folder), folder, context.janitor)
         cleanup.push_async_callback(slirp.kill)
         stack = handed_over.enter_context(socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET))
         await _connect(stack, folder, slirp)
@@ -66,7 +66,7 @@ async def _start(workplace: Workplace, cleanup: contextlib.AsyncExitStack) -> so
         cleanup.enter_context(guest)
         sockets = [handed_over.enter_context(relayed), stack]
         sockets += handed_over.enter_context(routing_sockets())
-        relay = await _start_relay(workplace, sockets, refused, cleanup)
+        relay = await _start_relay(context, sockets, refused, cleanup)
     cleanup.callback(asyncio.create_task(_end_together(slirp, relay)).cancel)
     return guest
 
@@ -84,8 +84,8 @@ async def _published_addresses(public_url: str | None) -> list[str]:
     return sorted({str(place[0]) for family, *_, place in found if family == socket.AF_INET})
 
 
-def _slirp_command(workplace: Workplace, folder: Path) -> list[str]:
-    command = workplace.sandbox.wrap(
+def _slirp_command(context: RunContext, folder: Path) -> list[str]:
+    command = context.sandbox.wrap(
         [
             *(_PRLIMIT.require(), f"--nofile={_MAX_SOCKETS}", "--core=0"),
             *(_SLIRP.require(), "--target-type=bess", f"--cidr={GUEST_NETWORK}"),
@@ -94,7 +94,7 @@ def _slirp_command(workplace: Workplace, folder: Path) -> list[str]:
         readable=[path for path in (_RESOLVERS, _SLIRP.require()) if path.exists()],
         writable=[folder],
     )
-    if workplace.sandbox.enabled:
+    if context.sandbox.enabled:
         command.insert(command.index("--"), "--share-net")
     return command
 
@@ -114,7 +114,7 @@ async def _connect(stack: socket.socket, folder: Path, slirp: Child) -> None:
 
 
 async def _start_relay(
-    workplace: Workplace,
+    context: RunContext,
     sockets: Sequence[socket.socket],
     refused: Sequence[str],
     cleanup: contextlib.AsyncExitStack,
@@ -125,12 +125,12 @@ async def _start_relay(
             descriptors = [each.fileno() for each in (*sockets, theirs)]
             command = python_command(
                 f"{__name__}.relay",
-                workplace.sandbox,
+                context.sandbox,
                 memory=_RELAY_MEMORY,
                 arguments=[*map(str, descriptors), *refused],
             )
             relay = await Child.start(
-                command, workplace.folder, workplace.janitor, descriptors=descriptors
+                command, context.folder, context.janitor, descriptors=descriptors
             )
             cleanup.push_async_callback(relay.kill)
         ready.setblocking(False)

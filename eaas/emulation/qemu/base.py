@@ -14,13 +14,14 @@ from qemu.qmp import Message, QMPClient, QMPError
 
 from eaas.base.errors import Conflict, Unavailable, describe_os_error
 from eaas.base.tasks import first_of
+from eaas.emulation.disk_quota import DISK_FULL
 from eaas.emulation.emulator import (
     Emulator,
     EmulatorFailed,
     Exit,
     MountedMedium,
+    RunContext,
     ViewPath,
-    Workplace,
     medium_disk,
 )
 from eaas.emulation.frozen import Frozen, Moment
@@ -38,7 +39,6 @@ from eaas.emulation.qemu.migration import hand_over, load_memory, save_memory, w
 from eaas.emulation.qemu.printer import printer
 from eaas.emulation.qemu.storage import Storage
 from eaas.emulation.rfb import RfbError
-from eaas.emulation.room import DISK_FULL
 
 _START_SECONDS = 60
 _RESTORE_SECONDS = 15
@@ -57,11 +57,11 @@ logging.getLogger("qemu.qmp").setLevel(logging.CRITICAL)
 class Qemu(Emulator):
     display: QemuDisplay
 
-    def __init__(self, view_path: ViewPath, workplace: Workplace) -> None:
-        super().__init__(view_path, workplace)
+    def __init__(self, view_path: ViewPath, context: RunContext) -> None:
+        super().__init__(view_path, context)
         self._monitor = QMPClient()
         self._machine_type = ""
-        self._storage = Storage(workplace)
+        self._storage = Storage(context)
         self._cleanup = contextlib.AsyncExitStack()
         self._run_state = asyncio.Lock()
         self._uplink: socket.socket | None = None
@@ -71,7 +71,7 @@ class Qemu(Emulator):
         self._found_no_room = asyncio.Event()
 
     def _socket_folder(self) -> Path:
-        """The workplace's folder by a name that QEMU can use in a socket's short address."""
+        """The context's folder by a name that QEMU can use in a socket's short address."""
         return Path()
 
     @abstractmethod
@@ -83,7 +83,7 @@ class Qemu(Emulator):
         """Give an ending QEMU a moment, see that it is gone, and return its last words."""
 
     async def start(self) -> None:
-        await self._room.require()
+        await self._quota.require()
         failure = None
         if frozen := self.view_path.frozen:
             inserted = self.inserted
@@ -134,9 +134,9 @@ class Qemu(Emulator):
         )
         await self._storage.prepare(self.view_path)
         if remote := self._storage.remote:
-            await self._cleanup.enter_async_context(remote.offered_in(self.workplace.folder))
+            await self._cleanup.enter_async_context(remote.offered_in(self.context.folder))
         if environment.network == "internet":
-            self._uplink = await self._cleanup.enter_async_context(uplink(self.workplace))
+            self._uplink = await self._cleanup.enter_async_context(uplink(self.context))
         port = None
         if "print" in self.capabilities:
             port = await self._cleanup.enter_async_context(printer(self.printer_file))
@@ -196,7 +196,7 @@ class Qemu(Emulator):
         return False
 
     async def wait(self) -> Exit:
-        outgrows = self._outgrows_its_room(self.workplace.folder)
+        outgrows = self._exceeds_quota(self.context.folder)
         return await first_of(self._ends(), outgrows, self._finds_no_room())
 
     async def _finds_no_room(self) -> Exit:
@@ -204,7 +204,7 @@ class Qemu(Emulator):
         while True:
             await self._found_no_room.wait()
             self._found_no_room.clear()
-            if not await self._room.comes_free(_FULL_DISK_SECONDS):
+            if not await self._quota.comes_free(_FULL_DISK_SECONDS):
                 return Exit(orderly=False, output=DISK_FULL, message=DISK_FULL)
             async with self._run_state:
                 if self._running:

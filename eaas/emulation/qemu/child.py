@@ -20,25 +20,25 @@ _SECCOMP = "on,obsolete=deny,elevateprivileges=deny,spawn=deny,resourcecontrol=d
 
 class QemuChild(Qemu):
     async def _launch(self, program: Path, machine_type: str, machine: list[str]) -> socket.socket:
-        workplace, kvm = self.workplace, self.view_path.environment.machine.kvm
+        context, kvm = self.context, self.view_path.environment.machine.kvm
         ours, theirs = socket.socketpair()
         self._cleanup.callback(ours.close)
         with theirs:
-            command = workplace.sandbox.wrap(
+            command = context.sandbox.wrap(
                 [
                     program,
                     *("-S", "-nodefaults", "-no-user-config", "-display", "none"),
                     *("-accel", "kvm" if kvm else f"tcg,tb-size={TRANSLATION_CACHE_MB}"),
                     *machine,
                     *monitor_arguments(f"fd={theirs.fileno()}"),
-                    *(("-sandbox", _SECCOMP) if workplace.sandbox.enabled else ()),
+                    *(("-sandbox", _SECCOMP) if context.sandbox.enabled else ()),
                 ],
                 readable=self._storage.originals,
-                writable=[workplace.folder],
+                writable=[context.folder],
                 devices=[Path("/dev/kvm")] if kvm else [],
             )
             self._child = await Child.start(
-                command, workplace.folder, workplace.janitor, descriptors=[theirs.fileno()]
+                command, context.folder, context.janitor, descriptors=[theirs.fileno()]
             )
         self._cleanup.push_async_callback(self._child.kill)
         await self._cleanup.enter_async_context(giving_way(self._child.pid))

@@ -18,7 +18,7 @@ from lxml import etree
 from lxml.builder import E, ElementMaker
 
 from eaas.base.errors import Unavailable
-from eaas.emulation.emulator import ViewPath, Workplace
+from eaas.emulation.emulator import RunContext, ViewPath
 from eaas.emulation.priority import giving_way
 from eaas.emulation.qemu import hypervisor
 from eaas.emulation.qemu.base import Qemu
@@ -33,20 +33,20 @@ _QEMU_NAMESPACE = "http://libvirt.org/schemas/domain/qemu/1.0"
 
 
 class QemuDomain(Qemu):
-    def __init__(self, view_path: ViewPath, workplace: Workplace, uri: str) -> None:
-        super().__init__(view_path, workplace)
+    def __init__(self, view_path: ViewPath, context: RunContext, uri: str) -> None:
+        super().__init__(view_path, context)
         self._uri = uri
         self._name = ""
         self._process: int | None = None
         """A descriptor, which unlike a number never comes to mean another process."""
 
     def _socket_folder(self) -> Path:
-        return self._cleanup.enter_context(short_name(self.workplace.folder))
+        return self._cleanup.enter_context(short_name(self.context.folder))
 
     async def _launch(self, program: Path, machine_type: str, machine: list[str]) -> socket.socket:
         # libvirt may not yet have dropped the domain of a restore that failed.
         self._name = f"eaas-{os.urandom(6).hex()}"
-        folder, loop = self.workplace.folder, asyncio.get_running_loop()
+        folder, loop = self.context.folder, asyncio.get_running_loop()
         arguments = [*machine, *monitor_arguments(f"path={self._socket_folder() / _MONITOR}")]
         xml = self._xml(program, machine_type, arguments)
         with listening(folder, _MONITOR) as listener:
@@ -77,8 +77,8 @@ class QemuDomain(Qemu):
         with contextlib.suppress(ProcessLookupError):  # libvirt tells why it has gone
             self._process = os.pidfd_open(pid)
             group = os.getpgid(pid)
-            self.workplace.janitor.watch(group)
-            self._cleanup.callback(self.workplace.janitor.forget, group)
+            self.context.janitor.watch(group)
+            self._cleanup.callback(self.context.janitor.forget, group)
             self._cleanup.push_async_callback(self._kill)
         return pid
 
@@ -122,7 +122,7 @@ class QemuDomain(Qemu):
         cache = E.tcg(E("tb-cache", str(TRANSLATION_CACHE_MB), unit="MiB"))
         domain = E.domain(
             E.name(self._name),
-            E.metadata(ours.folder(str(self.workplace.folder))),
+            E.metadata(ours.folder(str(self.context.folder))),
             E.memory(str(machine.memory_mb), unit="MiB"),
             E.os(E.type("hvm", arch=_ARCHITECTURES[machine.architecture], machine=board)),
             E.features(*([E.acpi()] if machine.acpi else []), *([] if machine.kvm else [cache])),

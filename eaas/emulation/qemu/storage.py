@@ -15,8 +15,8 @@ from eaas.emulation.emulator import (
     EmulatorFailed,
     Image,
     MountedMedium,
+    RunContext,
     ViewPath,
-    Workplace,
     blank_disk,
     medium_disk,
 )
@@ -53,8 +53,8 @@ class Disk:
 
 
 class Storage:
-    def __init__(self, workplace: Workplace) -> None:
-        self._sandbox, self._folder = workplace.sandbox, workplace.folder
+    def __init__(self, context: RunContext) -> None:
+        self._sandbox, self._folder = context.sandbox, context.folder
         self.disks: list[Disk] = []
         self.remote: RemoteDisk | None = None
 

@@ -17,8 +17,8 @@ from eaas.emulation.emulator import (
     EmulatorFailed,
     EndedUnseen,
     Exit,
+    RunContext,
     ViewPath,
-    Workplace,
 )
 from eaas.emulation.images import ImageError
 from eaas.emulation.priority import giving_way
@@ -52,20 +52,20 @@ _VARIABLES = {
 class X11Emulator(Emulator):
     display: WindowDisplay
 
-    def __init__(self, view_path: ViewPath, workplace: Workplace) -> None:
-        super().__init__(view_path, workplace)
+    def __init__(self, view_path: ViewPath, context: RunContext) -> None:
+        super().__init__(view_path, context)
         self._recipe = self.description.x11
         self._program = self.description.program(view_path.environment.machine.architecture)
-        self._disks = Disks(view_path, workplace, self._recipe)
-        self._layout = Layout(view_path, self.description, self._disks, workplace)
-        self._sound = SoundServer(workplace)
+        self._disks = Disks(view_path, context, self._recipe)
+        self._layout = Layout(view_path, self.description, self._disks, context)
+        self._sound = SoundServer(context)
         framing = self._recipe.midi
-        self._midi = Synthesiser(workplace, framing, self._sound.socket) if framing else None
+        self._midi = Synthesiser(context, framing, self._sound.socket) if framing else None
         self._cleanup = contextlib.AsyncExitStack()
         self._running: Child | None = None
         """The emulator's process, from its first picture until it is reset."""
         self._exits: asyncio.Queue[Exit] = asyncio.Queue()
-        self._turn = asyncio.Lock()
+        self._lock = asyncio.Lock()
         self._confinement: Confinement | None = None
         self._agent = self._new_agent()
         self._insert_the_startup_medium()
@@ -84,10 +84,10 @@ class X11Emulator(Emulator):
                     return
 
     async def start(self) -> None:
-        await self._room.require()
+        await self._quota.require()
         if self._recipe.native:
             memory_mb = self.view_path.environment.machine.memory_mb
-            self._confinement = Confinement(self.workplace.sandbox, memory_mb)
+            self._confinement = Confinement(self.context.sandbox, memory_mb)
         try:
             self.version = await asyncio.to_thread(self._program.version)
             # A thread cannot be cancelled, so `stop` waits for it before the folder is deleted.
@@ -108,7 +108,7 @@ class X11Emulator(Emulator):
         environment = self.view_path.environment
         await self._sound.start(self._cleanup)
         self._x = await start_x_server(
-            self.workplace, environment.display, self._cleanup, opengl=self._recipe.opengl
+            self.context, environment.display, self._cleanup, opengl=self._recipe.opengl
         )
         relative = (
             environment.machine.pointer == "mouse" and "grab_pointer" in self._recipe.controls
@@ -155,7 +155,7 @@ class X11Emulator(Emulator):
             self.display.keyboard.control("grab_pointer")
 
     async def _start_program(self) -> Child:
-        layout, janitor = self._layout, self.workplace.janitor
+        layout, janitor = self._layout, self.context.janitor
         arguments = await asyncio.to_thread(layout.configure, self.inserted)
         script = ["/bin/sh", self._recipe.script] if self._recipe.script else []
         command = [*script, str(self._program.require()), *arguments]
@@ -177,7 +177,7 @@ class X11Emulator(Emulator):
             return await confinement.start(
                 command, layout.folder, janitor, variables=variables, **mounts
             )
-        wrapped = self.workplace.sandbox.wrap(command, **mounts)
+        wrapped = self.context.sandbox.wrap(command, **mounts)
         return await Child.start(wrapped, layout.folder, janitor, variables=variables)
 
     async def _hold_to_limits(self, confinement: Confinement, child: Child) -> None:
@@ -257,18 +257,18 @@ class X11Emulator(Emulator):
     async def wait(self) -> Exit:
         layout = self._layout
         written = {*layout.writable, *([layout.system.written] if layout.system else [])}
-        return await first_of(self._exits.get(), self._outgrows_its_room(*written))
+        return await first_of(self._exits.get(), self._exceeds_quota(*written))
 
     async def stop(self) -> None:
         self._running = None
-        async with self._turn:
+        async with self._lock:
             await self._cleanup.aclose()
 
     async def release(self) -> None:
         self._layout.release()
 
     async def set_paused(self, paused: bool) -> None:
-        async with self._turn:
+        async with self._lock:
             self.display.paused = paused
             self._freeze(paused)
             if self._midi:
@@ -280,7 +280,7 @@ class X11Emulator(Emulator):
 
     async def reset(self) -> None:
         """Start the program again, with the disks and the media as they are."""
-        async with self._turn:
+        async with self._lock:
             await self._ask_agent("flush")
             child, self._running = self._running, None
             if child is None:
@@ -298,14 +298,14 @@ class X11Emulator(Emulator):
 
     async def change_medium(self, drive: int, medium: int | None) -> None:
         if self._recipe.media == "drives":
-            async with self._turn:
+            async with self._lock:
                 self._layout.insert(drive, medium)
                 self.inserted[drive] = medium
                 await self._ask_agent("media")
             return
         if self.view_path.environment.drives[drive].kind != "cdrom":
             raise Conflict(f"{self.description.name} changes CDs, but not floppies.")
-        async with self._turn:
+        async with self._lock:
             order = [disc.medium for disc in self._layout.discs]
             for _ in range((order.index(medium) - order.index(self.inserted[drive])) % len(order)):
                 self.display.keyboard.control("next_disc")
@@ -336,7 +336,7 @@ class X11Emulator(Emulator):
 
     @contextlib.asynccontextmanager
     async def _holding_still(self) -> AsyncIterator[None]:
-        async with self._turn:
+        async with self._lock:
             await self._ask_agent("flush")
             self._freeze(True)
             try:

@@ -11,7 +11,7 @@ import jinja2
 from jinja2.sandbox import SandboxedEnvironment
 
 from eaas.base.errors import BadInput, Unavailable
-from eaas.emulation.emulator import SYSTEM_DISK, Startup, ViewPath, Workplace, medium_disk
+from eaas.emulation.emulator import SYSTEM_DISK, RunContext, Startup, ViewPath, medium_disk
 from eaas.emulation.registry import EmulatorDescription
 from eaas.emulation.roms import check_rom
 from eaas.emulation.x11.cd_audio import track_folder
@@ -37,20 +37,20 @@ class Layout:
         view_path: ViewPath,
         description: EmulatorDescription,
         disks: Disks,
-        workplace: Workplace,
+        context: RunContext,
     ) -> None:
         self._view_path, self._description, self._disks = view_path, description, disks
-        self._workplace, self._recipe = workplace, description.x11
+        self._context, self._recipe = context, description.x11
         self._startup, self._document = view_path.startup, ""
         self._in_use = contextlib.ExitStack()
-        self._media = MediaFolders(view_path, workplace.cache, self._in_use)
-        self.folder, self.home = workplace.folder / "machine", workplace.folder / "home"
+        self._media = MediaFolders(view_path, context.cache, self._in_use)
+        self.folder, self.home = context.folder / "machine", context.folder / "home"
         self.readable = [self.folder]
         self.writable = [self.home, *(disk.path for disk in disks.all)]
         self.discs: list[Disc] = []
         """In the order in which a drive goes through them, the empty one last."""
         self._tracks: dict[int | None, Path] = {}
-        self.system = SystemFolder(self._recipe.system, workplace) if self._recipe.system else None
+        self.system = SystemFolder(self._recipe.system, context) if self._recipe.system else None
 
     def create(self) -> None:
         """Blocks."""
@@ -87,7 +87,7 @@ class Layout:
     def _decode_tracks(self) -> None:
         for number, medium in enumerate(self._view_path.media):
             if medium.kind == "cdrom":
-                folder = track_folder(medium, self._workplace.cache)
+                folder = track_folder(medium, self._context.cache)
                 self._tracks[number] = self._in_use.enter_context(folder)
         self.readable += self._tracks.values()
 
@@ -110,9 +110,9 @@ class Layout:
         return program
 
     def _create_system(self, system: SystemFolder, program: Path | None) -> None:
-        view_path, workplace, startup = self._view_path, self._workplace, self._startup
+        view_path, context, startup = self._view_path, self._context, self._startup
         emulator = self._description.program(view_path.environment.machine.architecture).require()
-        bare = bare_system(self._description, emulator, workplace.sandbox, workplace.cache)
+        bare = bare_system(self._description, emulator, context.sandbox, context.cache)
 
         def copy(drive: Path) -> None:
             assert startup and startup.medium is not None and program

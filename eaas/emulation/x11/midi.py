@@ -11,7 +11,7 @@ from typing import Literal
 from eaas.base.errors import Unavailable
 from eaas.base.programs import debian_program
 from eaas.emulation.display import SAMPLE_RATE
-from eaas.emulation.emulator import Workplace
+from eaas.emulation.emulator import RunContext
 from eaas.emulation.process import Child
 
 FLUIDSYNTH = debian_program("fluidsynth", "fluidsynth timgm6mb-soundfont")
@@ -35,9 +35,9 @@ log = logging.getLogger(__name__)
 
 
 class Synthesiser:
-    def __init__(self, workplace: Workplace, framing: Literal["raw", "oss"], sound: Path) -> None:
-        self._workplace, self._framing, self._sound = workplace, framing, sound
-        self._folder = workplace.folder / "midi"
+    def __init__(self, context: RunContext, framing: Literal["raw", "oss"], sound: Path) -> None:
+        self._context, self._framing, self._sound = context, framing, sound
+        self._folder = context.folder / "midi"
         self._partial = b""
         self._paused = False
         self.child: Child | None = None
@@ -93,7 +93,7 @@ class Synthesiser:
             self.child = await Child.start(
                 await asyncio.to_thread(self._command),
                 self._folder,
-                self._workplace.janitor,
+                self._context.janitor,
                 variables={"PULSE_SERVER": "unix:/proc/self/cwd/sound"},
             )
             self.set_paused(self._paused)
@@ -112,7 +112,7 @@ class Synthesiser:
     def _command(self) -> list[str]:
         if not SOUND_FONT.exists():
             raise Unavailable(f"{SOUND_FONT} is missing: {FLUIDSYNTH.advice}")
-        program, sandbox = FLUIDSYNTH.require(), self._workplace.sandbox
+        program, sandbox = FLUIDSYNTH.require(), self._context.sandbox
         # It ends when its commands do, and its only other way to stay is to open a TCP port.
         command: list[str | Path] = [
             *("/bin/sh", "-c", 'exec "$@" <>commands', "sh", program),

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from eaas.base.programs import Program, debian_program
-from eaas.emulation.emulator import Workplace
+from eaas.emulation.emulator import RunContext
 from eaas.emulation.environment import Screen
 from eaas.emulation.process import Child
 from eaas.emulation.rfb import RfbDisplay
@@ -35,9 +35,9 @@ class XServer:
 
 
 async def start_x_server(
-    workplace: Workplace, size: Screen, cleanup: contextlib.AsyncExitStack, *, opengl: bool
+    context: RunContext, size: Screen, cleanup: contextlib.AsyncExitStack, *, opengl: bool
 ) -> XServer:
-    folder, sandbox = workplace.folder / "screen", workplace.sandbox
+    folder, sandbox = context.folder / "screen", context.sandbox
     sockets, authority, cookie = folder / "sockets", folder / "authority", secrets.token_bytes(16)
     folder.mkdir(0o700)
     sockets.mkdir()
@@ -59,7 +59,7 @@ async def start_x_server(
         *("-SendCutText=0", "-AcceptCutText=0"),
     ]
     wrapped = sandbox.wrap(command, writable=[folder], relocated={X_SOCKETS: sockets})
-    child = await Child.start(wrapped, folder, workplace.janitor, descriptors=[descriptor])
+    child = await Child.start(wrapped, folder, context.janitor, descriptors=[descriptor])
     cleanup.push_async_callback(child.kill)
     await wait_for(lambda: os.pread(descriptor, 16, 0).endswith(b"\n"), child)
     number = int(os.pread(descriptor, 16, 0))

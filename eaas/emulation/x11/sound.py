@@ -8,7 +8,7 @@ from pathlib import Path
 
 from eaas.base.programs import Program
 from eaas.emulation.display import BYTES_PER_SECOND, CHANNELS, SAMPLE_RATE
-from eaas.emulation.emulator import Workplace
+from eaas.emulation.emulator import RunContext
 from eaas.emulation.process import Child
 from eaas.emulation.x11.helpers import wait_for
 
@@ -23,9 +23,9 @@ _LONGEST_REST = BYTES_PER_SECOND // 10
 class SoundServer:
     child: Child
 
-    def __init__(self, workplace: Workplace) -> None:
-        self._workplace = workplace
-        self._folder = workplace.folder / "sound"
+    def __init__(self, context: RunContext) -> None:
+        self._context = context
+        self._folder = context.folder / "sound"
         self.socket = self._folder / "socket"
         self._partial = b""
         self._rest = _LONGEST_REST
@@ -39,7 +39,7 @@ class SoundServer:
         # A socket's address holds 107 bytes, and a session's folder may be longer than that.
         opened = os.open(self._folder, os.O_PATH)
         cleanup.callback(os.close, opened)
-        sandbox = self._workplace.sandbox
+        sandbox = self._context.sandbox
         short = "/tmp/sound" if sandbox.enabled else f"/proc/{os.getpid()}/fd/{opened}"
         command: list[str | Path] = [
             PULSEAUDIO.require(),
@@ -54,7 +54,7 @@ class SoundServer:
         self.child = await Child.start(
             sandbox.wrap(command, relocated={short: self._folder}),
             self._folder,
-            self._workplace.janitor,
+            self._context.janitor,
             variables={"PULSE_RUNTIME_PATH": f"{short}/run"},
         )
         cleanup.push_async_callback(self.child.kill)

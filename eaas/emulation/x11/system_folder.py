@@ -19,7 +19,7 @@ from eaas.base.errors import Unavailable
 from eaas.base.sandbox import Overlay, Sandbox, clean_environment
 from eaas.base.scratch import remove_tree
 from eaas.base.text import human_size
-from eaas.emulation.emulator import EmulatorFailed, Workplace
+from eaas.emulation.emulator import EmulatorFailed, RunContext
 from eaas.emulation.file_layers import FILES, REGISTRY, WHITEOUT, members
 from eaas.emulation.folder_cache import FolderCache, digest, identity
 from eaas.emulation.folder_trees import link_tree, locate, open_inside, walk
@@ -67,9 +67,9 @@ def bare_system(
 
 
 class SystemFolder:
-    def __init__(self, system: System, workplace: Workplace) -> None:
-        self._system, self._workplace = system, workplace
-        self._folder = workplace.folder / "system"
+    def __init__(self, system: System, context: RunContext) -> None:
+        self._system, self._context = system, context
+        self._folder = context.folder / "system"
         self.root = self._folder / "root"
         """Where the emulator finds it."""
         self.overlays: list[Overlay] = []
@@ -95,9 +95,7 @@ class SystemFolder:
                     self._apply(layer, folder)
 
             name = f"system-{digest(str(bare), *map(identity, layers))}"
-            self._base = self._lower = cleanup.enter_context(
-                self._workplace.cache.folder(name, make)
-            )
+            self._base = self._lower = cleanup.enter_context(self._context.cache.folder(name, make))
         self._folder.mkdir()
         if add or changes:
             self._lower = self._folder / "lower"
@@ -107,7 +105,7 @@ class SystemFolder:
             self._original = self._list(self._lower)
             if changes:
                 self._apply(changes, self._lower)
-        if self._workplace.sandbox.can_overlay(self._folder):
+        if self._context.sandbox.can_overlay(self._folder):
             self.written, work = self._folder / "upper", self._folder / "work"
             for folder in (self.root, self.written, work):
                 folder.mkdir()
@@ -159,7 +157,7 @@ class SystemFolder:
         original = self._original or self._list(self._base)
         present, written = self._present()
         changed = sorted(path for path, entry in present.items() if original.get(path) != entry)
-        limit = int(self._workplace.settings.session_disk_gb * 10**9)
+        limit = int(self._context.settings.session_disk_gb * 10**9)
         if sum(present[path][0] for path in changed) > limit:
             raise Unavailable(f"The changes are larger than the limit of {human_size(limit)}.")
         with tarfile.open(target, "w:") as layer:

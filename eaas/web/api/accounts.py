@@ -8,8 +8,8 @@ from pydantic import Field
 from eaas.base.models import AnyCase, Model
 from eaas.catalog.tables.accounts import Role
 from eaas.web.addresses import site_address
-from eaas.web.call import Call
 from eaas.web.pages.sign_in import remember, sign_in_url
+from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api, Page
 from eaas.workflows.accounts import audit, credentials, people, signing_in
 from eaas.workflows.accounts.audit import AuditQuery, AuditRecord
@@ -45,80 +45,84 @@ class SignInLink(Model):
 
 
 @api.route("GET", "/account", "account")
-async def get_own_account(call: Call) -> AccountRecord:
+async def get_own_account(context: RequestContext) -> AccountRecord:
     """The caller's account."""
-    return await people.get_account(call.installation, call.account().name)
+    return await people.get_account(context.installation, context.account().name)
 
 
 @api.route("PUT", "/account/password", "account", status=204)
-async def change_password(call: Call, body: PasswordChange) -> web.Response:
+async def change_password(context: RequestContext, body: PasswordChange) -> web.Response:
     """Change the caller's password, and sign out every other browser."""
-    installation, user = call.installation, call.account()
-    await signing_in.change_own_password(installation, user, body.current, body.new, call.address)
+    installation, user = context.installation, context.account()
+    await signing_in.change_own_password(
+        installation, user, body.current, body.new, context.address
+    )
     response = web.Response(status=204)
-    if call.token is None:
-        remember(call, response, await signing_in.stay_signed_in(installation, user.name))
+    if context.token is None:
+        remember(context, response, await signing_in.stay_signed_in(installation, user.name))
     return response
 
 
 @api.route("GET", "/account/tokens", "account")
-async def list_own_tokens(call: Call) -> Page[TokenRecord]:
+async def list_own_tokens(context: RequestContext) -> Page[TokenRecord]:
     """The caller's tokens, oldest first."""
-    return Page(items=await credentials.list_tokens(call.installation, call.account().name))
+    return Page(items=await credentials.list_tokens(context.installation, context.account().name))
 
 
 @api.route("POST", "/account/tokens", "account", status=201)
-async def create_token(call: Call, body: NewToken) -> IssuedToken:
+async def create_token(context: RequestContext, body: NewToken) -> IssuedToken:
     """Make a token that can do whatever the caller's account can."""
-    name = call.account().name
-    token = await credentials.issue(call.installation, name, None, "token", call.actor, body.label)
+    name = context.account().name
+    token = await credentials.issue(
+        context.installation, name, None, "token", context.actor, body.label
+    )
     return IssuedToken(token=token)
 
 
 @api.route("GET", "/tokens", "administrator")
-async def list_tokens(call: Call) -> Page[TokenRecord]:
+async def list_tokens(context: RequestContext) -> Page[TokenRecord]:
     """The tokens of all accounts, oldest first."""
-    return Page(items=await credentials.list_tokens(call.installation))
+    return Page(items=await credentials.list_tokens(context.installation))
 
 
 @api.route("DELETE", "/tokens/{id}", "account", status=204)
-async def revoke_token(call: Call, id: str) -> None:
+async def revoke_token(context: RequestContext, id: str) -> None:
     """Make one of the caller's tokens stop working. An administrator may revoke anyone's."""
-    user = call.account()
+    user = context.account()
     owner = None if user.is_administrator else user.name
-    await credentials.revoke_token(call.installation, id, call.actor, owner)
+    await credentials.revoke_token(context.installation, id, context.actor, owner)
 
 
 @api.route("GET", "/accounts", "administrator")
-async def list_accounts(call: Call) -> Page[AccountRecord]:
+async def list_accounts(context: RequestContext) -> Page[AccountRecord]:
     """All accounts, in order of name."""
-    return Page(items=await people.list_accounts(call.installation))
+    return Page(items=await people.list_accounts(context.installation))
 
 
 @api.route("POST", "/accounts", "administrator", status=201)
-async def add_account(call: Call, body: NewAccount) -> AccountRecord:
+async def add_account(context: RequestContext, body: NewAccount) -> AccountRecord:
     """Add an account. It has no password, so its owner needs a link."""
-    return await people.add_account(call.installation, body.name, body.role, call.actor)
+    return await people.add_account(context.installation, body.name, body.role, context.actor)
 
 
 @api.route("PATCH", "/accounts/{id}", "administrator")
-async def change_account(call: Call, id: str, body: AccountChange) -> AccountRecord:
+async def change_account(context: RequestContext, id: str, body: AccountChange) -> AccountRecord:
     """Change an account's role, or disable or enable it. The last administrator stays."""
-    name = await people.name_of(call.installation, id)
-    return await people.change_account(call.installation, name, body, call.actor)
+    name = await people.name_of(context.installation, id)
+    return await people.change_account(context.installation, name, body, context.actor)
 
 
 @api.route("POST", "/accounts/{id}/link", "administrator", status=201)
-async def create_sign_in_link(call: Call, id: str) -> SignInLink:
+async def create_sign_in_link(context: RequestContext, id: str) -> SignInLink:
     """A link that signs a browser in once: an invitation, or the way to a new password."""
-    name = await people.name_of(call.installation, id)
-    secret = await credentials.issue(call.installation, name, None, "link", call.actor)
-    return SignInLink(url=sign_in_url(site_address(call.request), secret))
+    name = await people.name_of(context.installation, id)
+    secret = await credentials.issue(context.installation, name, None, "link", context.actor)
+    return SignInLink(url=sign_in_url(site_address(context.request), secret))
 
 
 @api.route("GET", "/audit", "administrator")
-async def list_audit_entries(call: Call, query: AuditQuery) -> Page[AuditRecord]:
+async def list_audit_entries(context: RequestContext, query: AuditQuery) -> Page[AuditRecord]:
     """The audit log, newest first."""
-    items, before = await audit.list_entries(call.installation, query)
-    following = str(call.request.rel_url.update_query(before=before)) if before else None
+    items, before = await audit.list_entries(context.installation, query)
+    following = str(context.request.rel_url.update_query(before=before)) if before else None
     return Page(items=items, next=following)

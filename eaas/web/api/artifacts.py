@@ -6,10 +6,9 @@ from pydantic import Field
 
 from eaas.base.models import Model
 from eaas.metadata.records import ArtifactRecord
-from eaas.web.call import Call
+from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api, Page
-from eaas.workflows import artifacts
-from eaas.workflows.desk import editing
+from eaas.workflows.artifacts import editing, records
 
 api = Api()
 
@@ -21,36 +20,36 @@ class ListQuery(Model):
 
 
 @api.route("GET", "/artifacts", "anyone")
-async def list_artifacts(call: Call, query: ListQuery) -> Page[ArtifactRecord]:
+async def list_artifacts(context: RequestContext, query: ListQuery) -> Page[ArtifactRecord]:
     """Artifacts in order of title."""
-    items, after = await artifacts.list_artifacts(
-        call.installation, call.audience, after=query.after, limit=query.limit
+    items, after = await records.list_artifacts(
+        context.installation, context.audience, after=query.after, limit=query.limit
     )
-    return Page(items=items, next=after and str(call.request.rel_url.update_query(after=after)))
+    return Page(items=items, next=after and str(context.request.rel_url.update_query(after=after)))
 
 
 @api.route("GET", "/artifacts/{id}", "anyone")
-async def get_artifact(call: Call, id: str) -> ArtifactRecord:
+async def get_artifact(context: RequestContext, id: str) -> ArtifactRecord:
     """One artifact."""
-    return await artifacts.get_artifact(call.installation, id, call.audience)
+    return await records.get_artifact(context.installation, id, context.audience)
 
 
 @api.route("PATCH", "/artifacts/{id}", "curator")
-async def describe_artifact(call: Call, id: str, body: editing.Edit) -> ArtifactRecord:
+async def describe_artifact(context: RequestContext, id: str, body: editing.Edit) -> ArtifactRecord:
     """Change the fields that are given.
 
     If one no longer has its value in `based_on`, nothing changes, and 409 says who changed it.
     """
-    return await editing.edit(call.installation, id, body, call.curator().name)
+    return await editing.edit(context.installation, id, body, context.curator().name)
 
 
 @api.route("POST", "/artifacts/{id}/publish", "curator")
-async def publish_artifact(call: Call, id: str) -> ArtifactRecord:
+async def publish_artifact(context: RequestContext, id: str) -> ArtifactRecord:
     """Open an artifact to visitors."""
-    return await artifacts.set_published(call.installation, id, True, call.curator().name)
+    return await records.set_published(context.installation, id, True, context.curator().name)
 
 
 @api.route("POST", "/artifacts/{id}/withdraw", "curator")
-async def withdraw_artifact(call: Call, id: str) -> ArtifactRecord:
+async def withdraw_artifact(context: RequestContext, id: str) -> ArtifactRecord:
     """Close an artifact to visitors."""
-    return await artifacts.set_published(call.installation, id, False, call.curator().name)
+    return await records.set_published(context.installation, id, False, context.curator().name)

@@ -10,10 +10,11 @@ from eaas.base.errors import BadInput, NotFound
 from eaas.base.models import Model, Text
 from eaas.metadata.captures import CaptureRecord
 from eaas.metadata.records import ArtifactRecord
-from eaas.web.call import Call
+from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api, Page
-from eaas.workflows import captures, films, pictures
-from eaas.workflows.artifacts import get_artifact
+from eaas.workflows.artifacts import pictures
+from eaas.workflows.artifacts.records import get_artifact
+from eaas.workflows.review import captures, films
 
 api = Api()
 
@@ -52,84 +53,92 @@ async def filming(app: web.Application) -> AsyncIterator[None]:
 
 
 @api.route("POST", "/sessions/{id}/captures", "curator", status=201)
-async def take_screenshot(call: Call, id: str, body: Captioned) -> CaptureRecord:
+async def take_screenshot(context: RequestContext, id: str, body: Captioned) -> CaptureRecord:
     """Add the screen now to the artifact's record."""
-    name = call.curator().name
-    return await captures.take_screenshot(call.installation, call.session(id), body.caption, name)
+    name = context.curator().name
+    return await captures.take_screenshot(
+        context.installation, context.session(id), body.caption, name
+    )
 
 
 @api.route("POST", "/sessions/{id}/film", "curator", status=201)
-async def start_film(call: Call, id: str, body: NewFilm) -> films.FilmStatus:
+async def start_film(context: RequestContext, id: str, body: NewFilm) -> films.FilmStatus:
     """Begin a film with sound. It is kept when it is stopped, or its time or the session ends."""
-    name = call.curator().name
-    return await films.start(call.installation, call.session(id), body.caption, body.seconds, name)
+    name = context.curator().name
+    return await films.start(
+        context.installation, context.session(id), body.caption, body.seconds, name
+    )
 
 
 @api.route("GET", "/sessions/{id}/film", "curator")
-async def get_film(call: Call, id: str) -> films.FilmStatus:
+async def get_film(context: RequestContext, id: str) -> films.FilmStatus:
     """Whether a session is being filmed."""
-    return films.status(call.session(id, ended=True))
+    return films.status(context.session(id, ended=True))
 
 
 @api.route("POST", "/sessions/{id}/film/stop", "curator")
-async def stop_film(call: Call, id: str) -> CaptureRecord:
+async def stop_film(context: RequestContext, id: str) -> CaptureRecord:
     """Finish the film, and add it to the artifact's record."""
-    return await films.stop(call.session(id, ended=True))
+    return await films.stop(context.session(id, ended=True))
 
 
 @api.route("GET", "/artifacts/{id}/captures", "anyone")
-async def list_captures(call: Call, id: str) -> Page[CaptureRecord]:
+async def list_captures(context: RequestContext, id: str) -> Page[CaptureRecord]:
     """An artifact's screenshots and films, oldest first. Curators see the automatic ones too."""
-    return Page(items=await captures.list_captures(call.installation, id, call.audience))
+    return Page(items=await captures.list_captures(context.installation, id, context.audience))
 
 
 @api.route("GET", "/artifacts/{id}/captures/{capture}/content", "anyone", media_type="*/*")
-async def get_capture_content(call: Call, id: str, capture: str) -> web.FileResponse:
+async def get_capture_content(context: RequestContext, id: str, capture: str) -> web.FileResponse:
     """The picture or the film. It takes range requests."""
-    record = await captures.get_capture(call.installation, id, capture, call.audience)
+    record = await captures.get_capture(context.installation, id, capture, context.audience)
     mime = record.mime if record.mime in _SHOWN_TYPES else "application/octet-stream"
     headers = {"Content-Type": mime, "Cache-Control": "private, no-cache"}
-    return web.FileResponse(call.installation.store.path(record.sha256), headers=headers)
+    return web.FileResponse(context.installation.store.path(record.sha256), headers=headers)
 
 
 @api.route("PATCH", "/artifacts/{id}/captures/{capture}", "curator")
-async def set_caption(call: Call, id: str, capture: str, body: NewCaption) -> CaptureRecord:
+async def set_caption(
+    context: RequestContext, id: str, capture: str, body: NewCaption
+) -> CaptureRecord:
     """Change a caption."""
-    name = call.curator().name
-    return await captures.set_caption(call.installation, id, capture, body.caption, name)
+    name = context.curator().name
+    return await captures.set_caption(context.installation, id, capture, body.caption, name)
 
 
 @api.route("DELETE", "/artifacts/{id}/captures/{capture}", "curator", status=204)
-async def delete_capture(call: Call, id: str, capture: str) -> None:
+async def delete_capture(context: RequestContext, id: str, capture: str) -> None:
     """Delete a screenshot or a film."""
-    await captures.delete_capture(call.installation, id, capture, call.curator().name)
+    await captures.delete_capture(context.installation, id, capture, context.curator().name)
 
 
 @api.route("GET", "/artifacts/{id}/thumbnail", "anyone", media_type="image/png")
-async def get_thumbnail(call: Call, id: str, query: ThumbnailQuery) -> web.FileResponse:
+async def get_thumbnail(
+    context: RequestContext, id: str, query: ThumbnailQuery
+) -> web.FileResponse:
     """The picture that stands for an artifact."""
-    artifact = await get_artifact(call.installation, id, call.audience)
+    artifact = await get_artifact(context.installation, id, context.audience)
     if artifact.thumbnail_sha256 is None:
         raise NotFound("This artifact has no thumbnail.")
     headers = {"Content-Type": "image/png", "Cache-Control": "private, no-cache"}
     if query.v == artifact.thumbnail_sha256:
         headers["Cache-Control"] = "private, max-age=86400"
     return web.FileResponse(
-        call.installation.store.path(artifact.thumbnail_sha256), headers=headers
+        context.installation.store.path(artifact.thumbnail_sha256), headers=headers
     )
 
 
 @api.route("PUT", "/artifacts/{id}/thumbnail", "curator")
-async def set_thumbnail(call: Call, id: str, body: NewThumbnail) -> ArtifactRecord:
+async def set_thumbnail(context: RequestContext, id: str, body: NewThumbnail) -> ArtifactRecord:
     """Take a session's screen, or a screenshot, as the thumbnail."""
-    name = call.curator().name
+    name = context.curator().name
     if bool(body.session) == bool(body.capture):
         raise BadInput("session: give either a session or a capture")
     if body.capture:
-        await captures.use_as_thumbnail(call.installation, id, body.capture, name)
+        await captures.use_as_thumbnail(context.installation, id, body.capture, name)
     else:
-        session = call.session(body.session)
+        session = context.session(body.session)
         if session.purpose.artifact != id:
             raise BadInput("session: that session runs another artifact")
-        await pictures.set_thumbnail(call.installation, id, await pictures.still(session), name)
-    return await get_artifact(call.installation, id, call.audience)
+        await pictures.set_thumbnail(context.installation, id, await pictures.still(session), name)
+    return await get_artifact(context.installation, id, context.audience)

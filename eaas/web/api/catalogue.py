@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from eaas.metadata.records import ArtifactRecord
-from eaas.web.call import Call
+from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api, Page
 from eaas.workflows.gallery.facets import Facets, count_facets
 from eaas.workflows.gallery.search import Search, find_works
@@ -18,13 +18,15 @@ class CatalogueQuery(Search):
 
 
 @api.route("GET", "/catalogue", "anyone")
-async def search_catalogue(call: Call, query: CatalogueQuery) -> Page[ArtifactRecord]:
+async def search_catalogue(context: RequestContext, query: CatalogueQuery) -> Page[ArtifactRecord]:
     """The works that match, in order of title."""
-    items, after = await find_works(call.installation, call.audience, query, limit=query.limit)
-    return Page(items=items, next=after and str(call.request.rel_url.update_query(after=after)))
+    items, after = await find_works(
+        context.installation, context.audience, query, limit=query.limit
+    )
+    return Page(items=items, next=after and str(context.request.rel_url.update_query(after=after)))
 
 
 @api.route("GET", "/catalogue/facets", "anyone")
-async def get_catalogue_facets(call: Call) -> Facets:
+async def get_catalogue_facets(context: RequestContext) -> Facets:
     """The years, platforms, artists and fidelities, with the number of works that each has."""
-    return await count_facets(call.installation, call.audience)
+    return await count_facets(context.installation, context.audience)

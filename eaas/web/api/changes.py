@@ -1,33 +1,33 @@
 """Keeping a session's changes, and returning to them."""
 
 from eaas.base.errors import Forbidden
-from eaas.web.call import Call
+from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api
-from eaas.workflows import changes
+from eaas.workflows.playback import kept_changes
 
 api = Api()
 
 
 @api.route("POST", "/sessions/{id}/keep", "account", status=204)
-async def keep_changes(call: Call, id: str) -> None:
+async def keep_changes(context: RequestContext, id: str) -> None:
     """Keep what the guest has written, now and again when the session ends.
 
     This replaces what the caller has kept of the same artifact before.
     """
-    session, user = call.session(id), call.account()
+    session, user = context.session(id), context.account()
     if session.purpose.account != user.name:
         raise Forbidden("Only a session that you started while signed in can be kept.")
-    await changes.keep(call.installation, session, user)
-    await call.controller.announce(session)
+    await kept_changes.keep(context.installation, session, user)
+    await context.controller.announce(session)
 
 
 @api.route("GET", "/artifacts/{id}/changes", "account")
-async def get_changes(call: Call, id: str) -> changes.ChangesRecord:
+async def get_changes(context: RequestContext, id: str) -> kept_changes.ChangesRecord:
     """What the caller has kept of an artifact."""
-    return await changes.get_changes(call.installation, id, call.account())
+    return await kept_changes.get_changes(context.installation, id, context.account())
 
 
 @api.route("DELETE", "/artifacts/{id}/changes", "account", status=204)
-async def discard_changes(call: Call, id: str) -> None:
+async def discard_changes(context: RequestContext, id: str) -> None:
     """Discard what the caller has kept of an artifact."""
-    await changes.discard(call.installation, call.controller, id, call.account())
+    await kept_changes.discard(context.installation, context.controller, id, context.account())

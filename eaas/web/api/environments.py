@@ -9,11 +9,12 @@ from eaas.base.models import Model, Text
 from eaas.base.text import file_name
 from eaas.emulation.environment import Identifier, Name
 from eaas.web.api.uploads import uploaded_file
-from eaas.web.call import Call
+from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api, Page
-from eaas.workflows import environments, offers, runtimes
-from eaas.workflows.artifacts import Line
-from eaas.workflows.environments import EnvironmentStatus, revise
+from eaas.workflows.artifacts.records import Line
+from eaas.workflows.environments import readiness, revisions, runtimes
+from eaas.workflows.environments.readiness import EnvironmentStatus
+from eaas.workflows.needs import offers
 
 api = Api()
 
@@ -58,95 +59,97 @@ class Imported(EnvironmentStatus):
 
 
 @api.route("GET", "/environments", "curator")
-async def list_environments(call: Call) -> Page[EnvironmentStatus]:
+async def list_environments(context: RequestContext) -> Page[EnvironmentStatus]:
     """The current revision of every environment, and what each still needs."""
-    return Page(items=await environments.list_environments(call.installation))
+    return Page(items=await readiness.list_environments(context.installation))
 
 
 @api.route("POST", "/environments", "curator", status=201)
-async def add_environment(call: Call, body: Described) -> EnvironmentStatus:
+async def add_environment(context: RequestContext, body: Described) -> EnvironmentStatus:
     """Add an environment, or a new revision of one, from its description."""
-    user = call.curator()
+    user = context.curator()
     administrator = user.role == "administrator"
-    return await revise.add_from_text(
-        call.installation, body.yaml, body.note, user.name, administrator=administrator
+    return await revisions.add_from_text(
+        context.installation, body.yaml, body.note, user.name, administrator=administrator
     )
 
 
 @api.route("POST", "/environment-imports", "curator", status=201)
-async def import_environment(call: Call, body: Uploaded) -> Imported:
+async def import_environment(context: RequestContext, body: Uploaded) -> Imported:
     """Add an environment from an uploaded bwFLA or EaaSI description."""
     from eaas.emulation.bwfla import read_bwfla
 
-    async with uploaded_file(call, body.upload) as path:
+    async with uploaded_file(context, body.upload) as path:
         environment, lost = await asyncio.to_thread(read_bwfla, path)
-        added = await revise.add_imported(
-            call.installation, environment, file_name(path), call.curator().name
+        added = await revisions.add_imported(
+            context.installation, environment, file_name(path), context.curator().name
         )
     return Imported(not_carried_over=lost, **dict(added))
 
 
 @api.route("GET", "/environments/{id}", "curator")
-async def get_environment(call: Call, id: str) -> EnvironmentStatus:
+async def get_environment(context: RequestContext, id: str) -> EnvironmentStatus:
     """The current revision of one environment."""
-    return await environments.get_environment(call.installation, id)
+    return await readiness.get_environment(context.installation, id)
 
 
 @api.route("GET", "/environments/{id}/revisions", "curator")
-async def list_revisions(call: Call, id: str) -> Page[EnvironmentStatus]:
+async def list_revisions(context: RequestContext, id: str) -> Page[EnvironmentStatus]:
     """Every revision of an environment, the newest first."""
-    return Page(items=await environments.list_revisions(call.installation, id))
+    return Page(items=await readiness.list_revisions(context.installation, id))
 
 
 @api.route("PUT", "/environments/{id}/disk", "curator")
-async def supply_disk(call: Call, id: str, body: Uploaded) -> EnvironmentStatus:
+async def supply_disk(context: RequestContext, id: str, body: Uploaded) -> EnvironmentStatus:
     """Make a revision with an uploaded image as its system disk."""
-    async with uploaded_file(call, body.upload) as path:
-        return await revise.supply(call.installation, id, call.curator().name, disk=path)
+    async with uploaded_file(context, body.upload) as path:
+        return await revisions.supply(context.installation, id, context.curator().name, disk=path)
 
 
 @api.route("PUT", "/environments/{id}/rom", "curator")
-async def supply_rom(call: Call, id: str, body: Uploaded) -> EnvironmentStatus:
+async def supply_rom(context: RequestContext, id: str, body: Uploaded) -> EnvironmentStatus:
     """Make a revision with an uploaded ROM."""
-    async with uploaded_file(call, body.upload) as path:
-        return await revise.supply(call.installation, id, call.curator().name, rom=path)
+    async with uploaded_file(context, body.upload) as path:
+        return await revisions.supply(context.installation, id, context.curator().name, rom=path)
 
 
 @api.route("GET", "/environments/{id}/projectors", "curator")
-async def list_projectors(call: Call, id: str) -> Page[runtimes.Projector]:
+async def list_projectors(context: RequestContext, id: str) -> Page[runtimes.Projector]:
     """The projectors in the collection that could be named as this environment's runtime."""
-    return Page(items=await runtimes.list_projectors(call.installation, id))
+    return Page(items=await runtimes.list_projectors(context.installation, id))
 
 
 @api.route("POST", "/environments/{id}/runtimes", "curator", status=201)
-async def name_runtime(call: Call, id: str, body: NamedRuntime) -> EnvironmentStatus:
+async def name_runtime(context: RequestContext, id: str, body: NamedRuntime) -> EnvironmentStatus:
     """Make a revision that plays bare movies through a stub projector of the collection."""
     return await runtimes.name_held(
-        call.installation, id, body.artifact, body.path, body.opens, call.curator().name
+        context.installation, id, body.artifact, body.path, body.opens, context.curator().name
     )
 
 
 @api.route("GET", "/environment-offers", "curator")
-async def list_offers(call: Call) -> Page[offers.Offer]:
+async def list_offers(context: RequestContext) -> Page[offers.Offer]:
     """The works that wait for an environment that is not ready, and could play in another."""
-    return Page(items=await offers.list_offers(call.installation))
+    return Page(items=await offers.list_offers(context.installation))
 
 
 @api.route("POST", "/environment-offers", "curator")
-async def accept_offers(call: Call, body: Accepted) -> Page[offers.Offer]:
+async def accept_offers(context: RequestContext, body: Accepted) -> Page[offers.Offer]:
     """Move works to the environments that they are offered, all or none."""
-    moved = await offers.accept_offers(call.installation, body.artifacts, call.curator().name)
+    moved = await offers.accept_offers(context.installation, body.artifacts, context.curator().name)
     return Page(items=moved)
 
 
 @api.route("POST", "/environments/{id}/fork", "curator", status=201)
-async def fork_environment(call: Call, id: str, body: Fork) -> EnvironmentStatus:
+async def fork_environment(context: RequestContext, id: str, body: Fork) -> EnvironmentStatus:
     """Begin a new environment as a copy of a revision. No disk is copied."""
     new = body.model_dump(include={"id", "name"}, exclude_none=True)
-    return await revise.fork(call.installation, id, body.revision, new, call.curator().name)
+    return await revisions.fork(
+        context.installation, id, body.revision, new, context.curator().name
+    )
 
 
 @api.route("POST", "/environments/{id}/revert", "curator")
-async def revert_environment(call: Call, id: str, body: Revert) -> EnvironmentStatus:
+async def revert_environment(context: RequestContext, id: str, body: Revert) -> EnvironmentStatus:
     """Make a revision that equals an earlier one."""
-    return await revise.revert(call.installation, id, body.revision, call.curator().name)
+    return await revisions.revert(context.installation, id, body.revision, context.curator().name)

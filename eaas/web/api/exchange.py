@@ -9,11 +9,11 @@ from aiohttp.http import HttpProcessingError
 
 from eaas.base.errors import BadInput
 from eaas.base.models import Model
-from eaas.web.call import Call
 from eaas.web.downloads import attachment, send_chunks
+from eaas.web.request_context import RequestContext
 from eaas.web.routing import MULTIPART, Api
-from eaas.workflows.exchange import incoming, outgoing, printout
-from eaas.workflows.exchange.incoming import AddedMedium, Kind, Upload
+from eaas.workflows.playback.file_transfer import download, printout, upload
+from eaas.workflows.playback.file_transfer.upload import AddedMedium, Kind, Upload
 
 api = Api()
 
@@ -34,45 +34,49 @@ class PrintOptions(Model):
 
 
 @api.route("POST", "/sessions/{id}/files", "owner", status=201, accepts=MULTIPART)
-async def add_files(call: Call, id: str, query: UploadOptions) -> AddedMedium:
+async def add_files(context: RequestContext, id: str, query: UploadOptions) -> AddedMedium:
     """Put files on a new floppy or CD, and insert it.
 
     Needs the capability `add-medium`. A session takes 10 media and 250 MB in all, and a medium
     500 files.
     """
-    session = call.session(id)
-    incoming.check_size((call.request.content_length or 0) - _FRAMING)
-    return await incoming.add_files(call.installation, session, _uploads(call.request), query.kind)
+    session = context.session(id)
+    upload.check_size((context.request.content_length or 0) - _FRAMING)
+    return await upload.add_files(
+        context.installation, session, _uploads(context.request), query.kind
+    )
 
 
 @api.route("POST", "/sessions/{id}/blank-floppy", "owner", status=201)
-async def add_blank_floppy(call: Call, id: str) -> AddedMedium:
+async def add_blank_floppy(context: RequestContext, id: str) -> AddedMedium:
     """Insert an empty, formatted floppy.
 
     Needs the capability `add-medium` and a floppy drive.
     """
-    return await incoming.add_blank_floppy(call.installation, call.session(id))
+    return await upload.add_blank_floppy(context.installation, context.session(id))
 
 
 @api.route("GET", "/sessions/{id}/files", "owner", media_type="application/zip")
-async def get_changed_files(call: Call, id: str) -> web.StreamResponse:
+async def get_changed_files(context: RequestContext, id: str) -> web.StreamResponse:
     """The files that the guest has created or changed, in a folder for each disk.
 
     Needs the capability `keep-changes`. Answers 409 where there are none. What could not be read
     is named in the ZIP's `Not included.txt`.
     """
-    async with outgoing.changed_files(call.session(id)) as chunks:
-        return await send_chunks(call.request, chunks, attachment("files.zip", "application/zip"))
+    async with download.changed_files(context.session(id)) as chunks:
+        return await send_chunks(
+            context.request, chunks, attachment("files.zip", "application/zip")
+        )
 
 
 @api.route("GET", "/sessions/{id}/printout", "owner", media_type="*/*")
-async def get_printout(call: Call, id: str, query: PrintOptions) -> web.Response:
+async def get_printout(context: RequestContext, id: str, query: PrintOptions) -> web.Response:
     """All that the guest has printed: PostScript as PDF, text as UTF-8, anything else as it is.
 
     Needs the capability `print`. Jobs of different kinds come as a ZIP. Answers 409 where nothing
     has been printed.
     """
-    made = await printout.fetch_printout(call.installation, call.session(id), raw=query.raw)
+    made = await printout.fetch_printout(context.installation, context.session(id), raw=query.raw)
     headers = attachment(f"printout.{made.extension}", made.media_type)
     return web.Response(body=made.content, headers=headers)
 

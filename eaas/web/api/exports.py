@@ -10,13 +10,13 @@ from eaas.base.progress import unwatched
 from eaas.metadata.bag.writing import zip_chunks
 from eaas.metadata.export import json_schema
 from eaas.web.api.uploads import uploaded_file
-from eaas.web.call import Call
 from eaas.web.downloads import attachment, send_chunks
+from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api
-from eaas.workflows.export import export_artifact, formats
-from eaas.workflows.export.collection import collection_csv
-from eaas.workflows.needs.packing import pack_gap
-from eaas.workflows.restore import Imported, import_artifact
+from eaas.workflows.archive.export import export_artifact, formats
+from eaas.workflows.archive.export.collection import collection_csv
+from eaas.workflows.archive.export.profile_bags import pack_gap
+from eaas.workflows.archive.importing import Imported, import_artifact
 
 api = Api()
 
@@ -37,7 +37,7 @@ class NewImport(Model):
 
 
 @api.route("GET", "/artifacts/{id}/export", "curator", media_type="*/*")
-async def export(call: Call, id: str, query: ExportQuery) -> web.StreamResponse:
+async def export(context: RequestContext, id: str, query: ExportQuery) -> web.StreamResponse:
     """All that is known of an artifact, in one of the formats.
 
     A bag comes as a ZIP file. `/api/v1/export.schema.json` describes the JSON.
@@ -46,7 +46,7 @@ async def export(call: Call, id: str, query: ExportQuery) -> web.StreamResponse:
         raise BadInput("environment and frozen go with format=bag")
     if query.profile and (query.format != "bag" or query.environment or query.frozen):
         raise BadInput("profile goes with format=bag, without environment or frozen")
-    record = await export_artifact(call.installation, id)
+    record = await export_artifact(context.installation, id)
     id = record.artifact.id
     if document := formats.DOCUMENTS.get(query.format):
         body = await asyncio.to_thread(formats.render, record, query.format)
@@ -55,31 +55,31 @@ async def export(call: Call, id: str, query: ExportQuery) -> web.StreamResponse:
     packed = await asyncio.to_thread(
         formats.package, record, environment=query.environment, frozen=query.frozen
     )
-    gap = await pack_gap(call.installation, record, query.profile) if query.profile else None
-    files = await asyncio.to_thread(formats.bag_files, call.installation, packed, gap)
+    gap = await pack_gap(context.installation, record, query.profile) if query.profile else None
+    files = await asyncio.to_thread(formats.bag_files, context.installation, packed, gap)
     headers = attachment(f"{id}.zip", "application/zip")
-    return await send_chunks(call.request, zip_chunks(files, id, unwatched()), headers)
+    return await send_chunks(context.request, zip_chunks(files, id, unwatched()), headers)
 
 
 @api.route("GET", "/export.schema.json", "anyone", media_type="application/schema+json")
-async def get_export_schema(call: Call) -> web.Response:
+async def get_export_schema(context: RequestContext) -> web.Response:
     """The JSON Schema of an artifact's export."""
     schema = await asyncio.to_thread(json_schema)
     return web.json_response(schema, content_type="application/schema+json")
 
 
 @api.route("GET", "/collection.csv", "curator", media_type="text/csv")
-async def export_collection(call: Call) -> web.Response:
+async def export_collection(context: RequestContext) -> web.Response:
     """Every artifact's description, a row each."""
     headers = attachment("collection.csv", "text/csv; charset=utf-8")
-    return web.Response(body=await collection_csv(call.installation), headers=headers)
+    return web.Response(body=await collection_csv(context.installation), headers=headers)
 
 
 @api.route("POST", "/imports", "curator", status=201)
-async def import_export(call: Call, body: NewImport) -> Imported:
+async def import_export(context: RequestContext, body: NewImport) -> Imported:
     """Rebuild an artifact from its export, or answer 409 with the files that are missing."""
-    user = call.curator()
-    async with uploaded_file(call, body.upload) as path:
+    user = context.curator()
+    async with uploaded_file(context, body.upload) as path:
         return await import_artifact(
-            call.installation, path, agent=user.name, administrator=user.is_administrator
+            context.installation, path, agent=user.name, administrator=user.is_administrator
         )

@@ -5,10 +5,10 @@ from typing import Annotated
 from pydantic import Field
 
 from eaas.base.models import Model, Text
-from eaas.web.call import Call
+from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api
-from eaas.workflows.sign_on import logins
-from eaas.workflows.sign_on.logins import BegunLogin, LoginResult
+from eaas.workflows.accounts.sign_on import logins
+from eaas.workflows.accounts.sign_on.logins import BegunLogin, LoginResult
 
 api = Api()
 
@@ -23,12 +23,12 @@ class LoginSecret(Model):
 
 
 @api.route("POST", "/logins", "anyone", status=201)
-async def begin_login(call: Call, body: NewLogin) -> BegunLogin:
+async def begin_login(context: RequestContext, body: NewLogin) -> BegunLogin:
     """Get a code for the user to type at the page `/login`."""
-    return await logins.begin(call.installation, " ".join(body.label.split()), call.address)
+    return await logins.begin(context.installation, " ".join(body.label.split()), context.address)
 
 
 @api.route("POST", "/logins/token", "anyone")
-async def collect_login(call: Call, body: LoginSecret) -> LoginResult:
+async def collect_login(context: RequestContext, body: LoginSecret) -> LoginResult:
     """Ask every second or so, until the token comes. It comes once."""
-    return await logins.collect(call.installation, body.secret, call.address)
+    return await logins.collect(context.installation, body.secret, context.address)

@@ -12,7 +12,7 @@ from pydantic.json_schema import models_json_schema
 
 from eaas import __version__
 from eaas.web.addresses import root_of
-from eaas.web.call import Call
+from eaas.web.request_context import RequestContext
 from eaas.web.routing import MULTIPART, Api, Problem, Route
 
 api = Api()
@@ -32,10 +32,12 @@ Schemas = dict[Any, dict[str, Any]]
 
 
 @api.route("GET", "/openapi.json", "anyone", media_type="application/json")
-async def get_openapi(call: Call) -> web.Response:
+async def get_openapi(context: RequestContext) -> web.Response:
     """This description."""
-    routes = call.request.app[DESCRIBED_ROUTES]
-    return web.json_response(await asyncio.to_thread(describe_api, routes, root_of(call.request)))
+    routes = context.request.app[DESCRIBED_ROUTES]
+    return web.json_response(
+        await asyncio.to_thread(describe_api, routes, root_of(context.request))
+    )
 
 
 def describe_api(routes: list[Route], root: str) -> dict[str, Any]:

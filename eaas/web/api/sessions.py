@@ -12,10 +12,11 @@ from eaas.emulation.registry import Capability
 from eaas.sessions.queue import Full
 from eaas.sessions.session import Reason, Session, State
 from eaas.web.addresses import root_of
-from eaas.web.call import Call
+from eaas.web.request_context import RequestContext
 from eaas.web.routing import PREFIX, Api, Problem
-from eaas.workflows import changes, pictures, play
-from eaas.workflows.environments import drafts
+from eaas.workflows.artifacts import pictures
+from eaas.workflows.playback import drafts, play
+from eaas.workflows.playback import kept_changes as changes
 
 api = Api()
 
@@ -140,14 +141,14 @@ class Eject(Model):
 
 
 @api.route("POST", "/sessions", "anyone", status=201)
-async def start_session(call: Call, body: NewSession) -> StartedSession:
+async def start_session(context: RequestContext, body: NewSession) -> StartedSession:
     """Start an artifact in its environment.
 
     Answers once the emulator has a picture; with 429 where the caller's address holds too many
     sessions, and 503 where the emulator cannot start or, with Retry-After, the site is full.
     """
     try:
-        return StartedSession.started(await _start(call, body), root_of(call.request))
+        return StartedSession.started(await _start(context, body), root_of(context.request))
     except Full as full:
         # The annotation describes success to OpenAPI; a route may always return a response.
         return cast(StartedSession, _come_back(full))
@@ -164,26 +165,31 @@ def _come_back(full: Full) -> web.Response:
     )
 
 
-async def _start(call: Call, body: NewSession) -> Session:
-    installation, controller = call.installation, call.controller
+async def _start(context: RequestContext, body: NewSession) -> Session:
+    installation, controller = context.installation, context.controller
     if body.draft:
-        name = call.curator().name
+        name = context.curator().name
         return await drafts.start(
-            installation, controller, body.draft, name, call.address, boot=body.boot
+            installation, controller, body.draft, name, context.address, boot=body.boot
         )
     if body.changes:
         return await changes.resume(
-            installation, controller, body.artifact, call.account(), call.address, call.audience
+            installation,
+            controller,
+            body.artifact,
+            context.account(),
+            context.address,
+            context.audience,
         )
     if body.environment:
-        call.curator()
+        context.curator()
     return await play.start_session(
         installation,
         controller,
         body.artifact,
-        call.user,
-        call.address,
-        call.audience,
+        context.user,
+        context.address,
+        context.audience,
         boot=body.boot,
         environment=body.environment or None,
         ticket=body.ticket,
@@ -191,60 +197,62 @@ async def _start(call: Call, body: NewSession) -> Session:
 
 
 @api.route("GET", "/sessions/{id}", "owner")
-async def get_session(call: Call, id: str) -> SessionStatus:
+async def get_session(context: RequestContext, id: str) -> SessionStatus:
     """A session's state. Once it has ended the answer is 404, and its detail says why."""
-    return SessionStatus.of(call.session(id))
+    return SessionStatus.of(context.session(id))
 
 
 @api.route("DELETE", "/sessions/{id}", "owner", status=204)
-async def stop_session(call: Call, id: str) -> None:
+async def stop_session(context: RequestContext, id: str) -> None:
     """Stop a session and discard its changes, unless it keeps them."""
-    await call.controller.stop(call.session(id))
+    await context.controller.stop(context.session(id))
 
 
 @api.route("GET", "/sessions/{id}/screenshot", "owner", media_type="image/png")
-async def get_screenshot(call: Call, id: str) -> web.Response:
+async def get_screenshot(context: RequestContext, id: str) -> web.Response:
     """The guest's screen now."""
-    return web.Response(body=await pictures.screenshot(call.session(id)), content_type="image/png")
+    return web.Response(
+        body=await pictures.screenshot(context.session(id)), content_type="image/png"
+    )
 
 
 @api.route("POST", "/sessions/{id}/keys", "owner", status=204)
-async def press_keys(call: Call, id: str, body: Keys) -> None:
+async def press_keys(context: RequestContext, id: str, body: Keys) -> None:
     """Press and release each key in turn."""
-    await call.session(id).press([stroke.split("+") for stroke in body.keys])
+    await context.session(id).press([stroke.split("+") for stroke in body.keys])
 
 
 @api.route("POST", "/sessions/{id}/pause", "owner", status=204)
-async def pause_session(call: Call, id: str) -> None:
+async def pause_session(context: RequestContext, id: str) -> None:
     """Halt the guest."""
-    await call.session(id).set_paused(True)
+    await context.session(id).set_paused(True)
 
 
 @api.route("POST", "/sessions/{id}/resume", "owner", status=204)
-async def resume_session(call: Call, id: str) -> None:
+async def resume_session(context: RequestContext, id: str) -> None:
     """Let a paused guest go on."""
-    await call.session(id).set_paused(False)
+    await context.session(id).set_paused(False)
 
 
 @api.route("POST", "/sessions/{id}/reset", "owner", status=204)
-async def reset_session(call: Call, id: str) -> None:
+async def reset_session(context: RequestContext, id: str) -> None:
     """Press the machine's reset button."""
-    await call.session(id).reset()
+    await context.session(id).reset()
 
 
 @api.route("POST", "/sessions/{id}/insert", "owner", status=204)
-async def insert_medium(call: Call, id: str, body: Insert) -> None:
+async def insert_medium(context: RequestContext, id: str, body: Insert) -> None:
     """Put one of the artifact's media into a drive."""
-    await call.session(id).insert(body.medium, body.drive)
+    await context.session(id).insert(body.medium, body.drive)
 
 
 @api.route("POST", "/sessions/{id}/eject", "owner", status=204)
-async def eject_medium(call: Call, id: str, body: Eject) -> None:
+async def eject_medium(context: RequestContext, id: str, body: Eject) -> None:
     """Empty a drive."""
-    await call.session(id).eject(body.drive)
+    await context.session(id).eject(body.drive)
 
 
 @api.route("POST", "/sessions/{id}/speed", "owner", status=204)
-async def change_speed(call: Call, id: str, body: Speed) -> None:
+async def change_speed(context: RequestContext, id: str, body: Speed) -> None:
     """Make the emulated processor one step faster or slower."""
-    await call.session(id).change_speed(faster=body.faster)
+    await context.session(id).change_speed(faster=body.faster)

@@ -14,12 +14,12 @@ from pydantic import Field, ValidationError
 from eaas.base.errors import BadInput, NotFound, TooMany
 from eaas.base.models import Model, describe
 from eaas.sessions.session import Session
-from eaas.streaming import wire
+from eaas.streaming import protocol
 from eaas.web.addresses import root_of
 from eaas.web.api.sessions import SessionStatus
-from eaas.web.call import Call
+from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api
-from eaas.workflows.artifacts import get_artifact
+from eaas.workflows.artifacts.records import get_artifact
 
 api = Api()
 
@@ -43,49 +43,51 @@ class WatchLink(Model):
 
 
 @api.route("GET", "/sessions/{id}/watch-link", "owner")
-async def get_watch_link(call: Call, id: str) -> WatchLink:
+async def get_watch_link(context: RequestContext, id: str) -> WatchLink:
     """A link with which others can watch, if the artifact is open to them."""
-    session = call.session(id)
-    page = f"{root_of(call.request)}/watch/{id}#{session.watch_token}"
+    session = context.session(id)
+    page = f"{root_of(context.request)}/watch/{id}#{session.watch_token}"
     return WatchLink(token=session.watch_token, page=page)
 
 
 @api.route("GET", "/sessions/{id}/stream/status", "owner")
-async def get_stream_status(call: Call, id: str) -> SessionStatus:
+async def get_stream_status(context: RequestContext, id: str) -> SessionStatus:
     """The session's state, for the holder of a watch link too."""
-    session = await _watched(call, id) or call.session(id)
+    session = await _watched(context, id) or context.session(id)
     if session.state == "ended":
         raise NotFound(session.end_message)
     return SessionStatus.of(session)
 
 
 @api.route("GET", "/sessions/{id}/stream", "owner", status=101)
-async def open_stream(call: Call, id: str, query: StreamQuery) -> web.WebSocketResponse:
+async def open_stream(
+    context: RequestContext, id: str, query: StreamQuery
+) -> web.WebSocketResponse:
     """The WebSocket that carries picture and sound down and input up (see docs/stream.md)."""
-    watched = await _watched(call, id)
-    session = watched or call.session(id, ended=True)
+    watched = await _watched(context, id)
+    session = watched or context.session(id, ended=True)
     if not watched and session.players >= MOST_PLAYERS:
         raise TooMany(f"A session has at most {MOST_PLAYERS} players.")
     if watched and session.spectators >= MOST_SPECTATORS:
         raise TooMany(f"At most {MOST_SPECTATORS} people can watch a session.")
     socket = web.WebSocketResponse(
-        protocols=[wire.PROTOCOL],
+        protocols=[protocol.PROTOCOL],
         heartbeat=_HEARTBEAT_SECONDS,
         timeout=_CLOSE_SECONDS,
         compress=False,
         autoping=False,  # so that these frames count towards the limit too
-        max_msg_size=wire.LARGEST_INPUT,
+        max_msg_size=protocol.LARGEST_INPUT,
     )
     # Else it would count as a player who came and left, and the session would soon end.
-    if not socket.can_prepare(call.request).ok:
+    if not socket.can_prepare(context.request).ok:
         raise BadInput("This address takes only a WebSocket.")
     changed = asyncio.Event()
-    transport = call.request.transport
+    transport = context.request.transport
     with (session.watcher if watched else session.player)(changed.set):
-        await socket.prepare(call.request)
+        await socket.prepare(context.request)
         await _converse(socket, session, query.accept, changed, plays=not watched)
     # A client that has stopped reading would hold up an orderly close for ever.
-    if not call.request.protocol.writing_paused:
+    if not context.request.protocol.writing_paused:
         with contextlib.suppress(TimeoutError):
             await asyncio.wait_for(socket.close(), _CLOSE_SECONDS)
     if transport and transport.get_write_buffer_size():
@@ -93,15 +95,15 @@ async def open_stream(call: Call, id: str, query: StreamQuery) -> web.WebSocketR
     return socket
 
 
-async def _watched(call: Call, id: str) -> Session | None:
+async def _watched(context: RequestContext, id: str) -> Session | None:
     """The session whose watch token the caller has. A link opens no work that is closed to them."""
-    session, given = call.controller.find(id), (call.token or "").encode(errors="replace")
+    session, given = context.controller.find(id), (context.token or "").encode(errors="replace")
     if not (session and secrets.compare_digest(given, session.watch_token.encode())):
         return None
     if session.purpose.artifact:
-        await get_artifact(call.installation, session.purpose.artifact, call.audience)
+        await get_artifact(context.installation, session.purpose.artifact, context.audience)
     else:
-        call.curator()
+        context.curator()
     return session
 
 
@@ -121,7 +123,7 @@ async def _converse(
             ]
             if session.state != "ended":
                 messages = _messages(socket, session if plays else None)
-                serving = session.stage.serve(socket, messages, accept, changed.set, plays=plays)
+                serving = session.endpoint.serve(socket, messages, accept, changed.set, plays=plays)
                 tasks.append(group.create_task(serving))
             await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             for task in tasks:
@@ -150,17 +152,17 @@ async def _send_status(
 
 async def _messages(
     socket: web.WebSocketResponse, played: Session | None
-) -> AsyncIterator[wire.Input]:
+) -> AsyncIterator[protocol.Input]:
     async for frame in _frames(socket):
         try:
-            message = wire.INPUT.validate_json(frame.data)
+            message = protocol.INPUT.validate_json(frame.data)
         except ValidationError as error:
             reason = describe(error.errors()[0]).encode("ascii", "ignore")[:120]
             await socket.close(code=WSCloseCode.POLICY_VIOLATION, message=reason)
             return
-        if played and isinstance(message, wire.Report):
+        if played and isinstance(message, protocol.Report):
             played.figures = message.figures
-        elif played and isinstance(message, wire.Action):
+        elif played and isinstance(message, protocol.Action):
             played.touch()
         yield message
 

@@ -6,7 +6,7 @@ from aiohttp import web
 
 from eaas.base.models import validated
 from eaas.catalog.tables.accounts import AuditAction, Role
-from eaas.web.call import Call
+from eaas.web.request_context import RequestContext
 from eaas.web.templates import render
 from eaas.workflows.accounts import audit, credentials, passwords, people
 
@@ -15,37 +15,37 @@ routes = web.RouteTableDef()
 
 @routes.get("/account")
 async def own_account(request: web.Request) -> web.Response:
-    call = await Call.of(request)
-    user = call.account()
+    context = await RequestContext.of(request)
+    user = context.account()
     return render(
         request,
         user,
         "account.html",
-        account=await people.get_account(call.installation, user.name),
-        tokens=await credentials.list_tokens(call.installation, user.name),
+        account=await people.get_account(context.installation, user.name),
+        tokens=await credentials.list_tokens(context.installation, user.name),
         shortest=passwords.SHORTEST,
     )
 
 
 @routes.get("/accounts")
 async def all_accounts(request: web.Request) -> web.Response:
-    call = await Call.of(request)
+    context = await RequestContext.of(request)
     return render(
         request,
-        call.administrator(),
+        context.administrator(),
         "accounts.html",
-        accounts=await people.list_accounts(call.installation),
-        tokens=await credentials.list_tokens(call.installation),
+        accounts=await people.list_accounts(context.installation),
+        tokens=await credentials.list_tokens(context.installation),
         roles=typing.get_args(Role),
     )
 
 
 @routes.get("/audit")
 async def audit_log(request: web.Request) -> web.Response:
-    call = await Call.of(request)
-    user = call.administrator()
+    context = await RequestContext.of(request)
+    user = context.administrator()
     query = validated(audit.AuditQuery, {k: value for k, value in request.query.items() if value})
-    entries, before = await audit.list_entries(call.installation, query)
+    entries, before = await audit.list_entries(context.installation, query)
     return render(
         request,
         user,

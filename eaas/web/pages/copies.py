@@ -2,18 +2,20 @@
 
 from aiohttp import web
 
-from eaas.web.call import Call
+from eaas.web.request_context import RequestContext
 from eaas.web.templates import render
-from eaas.workflows.artifacts import get_artifact
-from eaas.workflows.copies.showing import CopyQuery, list_copies
+from eaas.workflows.artifacts.records import get_artifact
+from eaas.workflows.copies.visibility import CopyQuery, list_copies
 
 routes = web.RouteTableDef()
 
 
 @routes.get("/copies/{id}")
 async def copies(request: web.Request) -> web.Response:
-    call = await Call.of(request)
-    artifact = await get_artifact(call.installation, request.match_info["id"], call.audience)
+    context = await RequestContext.of(request)
+    artifact = await get_artifact(context.installation, request.match_info["id"], context.audience)
     query = CopyQuery(after=request.query.get("after", ""), limit=48)
-    found, after = await list_copies(call.installation, artifact.id, call.audience, query)
-    return render(request, call.user, "copies.html", artifact=artifact, copies=found, after=after)
+    found, after = await list_copies(context.installation, artifact.id, context.audience, query)
+    return render(
+        request, context.user, "copies.html", artifact=artifact, copies=found, after=after
+    )

@@ -8,15 +8,14 @@ from aiohttp import web
 from pydantic import Field
 
 from eaas.base.models import Model, Text, validated
-from eaas.dependencies.facts import Module
-from eaas.dependencies.graph import Graph
-from eaas.web.call import Call
+from eaas.graph.facts import Module
+from eaas.graph.graph import Graph
+from eaas.web.request_context import RequestContext
 from eaas.web.templates import render
-from eaas.workflows.needs import losses, names
-from eaas.workflows.needs.asking import explained_gap
-from eaas.workflows.needs.following import followed_graph
-from eaas.workflows.needs.gaps import Judge, work_gap
-from eaas.workflows.needs.view_path import draw_view_path
+from eaas.workflows.needs import identifiers, losses
+from eaas.workflows.needs.gaps import GapFinder, explained_gap, work_gap
+from eaas.workflows.needs.sync import followed_graph
+from eaas.workflows.needs.view_path_diagram import draw_view_path
 
 routes = web.RouteTableDef()
 
@@ -33,33 +32,33 @@ class Search(Model):
 
 @routes.get("/dependencies")
 async def overview(request: web.Request) -> web.Response:
-    call, graph = await _opened(request)
+    context, graph = await _opened(request)
     given = {name: request.query[name] for name in Search.model_fields if name in request.query}
     search = validated(Search, given)
     found = await asyncio.to_thread(_found, graph, search)
     return await _page(
-        call,
+        context,
         graph,
         "overview",
         search=search,
         count=len(found),
         modules=found[(search.page - 1) * _PAGE : search.page * _PAGE],
         has_more=len(found) > search.page * _PAGE,
-        at_risk=await losses.modules_at_risk(call.installation),
+        at_risk=await losses.modules_at_risk(context.installation),
     )
 
 
 @routes.get("/dependencies/module")
 async def module(request: web.Request) -> web.Response:
-    call, graph = await _opened(request)
+    context, graph = await _opened(request)
     found = graph.module(request.query.get("id", ""))
-    is_held = names.is_held_work(found)
+    is_held = identifiers.is_held_work(found)
     against, goal = request.query.get("profile", ""), request.query.get("type", "")
     question = (graph, found.id, against, [goal] if goal else [], ())
     related = map(graph.profile, await asyncio.to_thread(graph.related_profiles, found.id))
     having = [each for each in graph.profiles.values() if graph.knows(each.id, found.id)]
     return await _page(
-        call,
+        context,
         graph,
         "module",
         module=found,
@@ -70,44 +69,44 @@ async def module(request: web.Request) -> web.Response:
         against=against,
         goal=goal,
         explained=await asyncio.to_thread(explained_gap, *question) if against else None,
-        gap=await work_gap(call.installation, found.id) if is_held else None,
-        drawing=draw_view_path(Judge(graph), found.id) if is_held else None,
+        gap=await work_gap(context.installation, found.id) if is_held else None,
+        drawing=draw_view_path(GapFinder(graph), found.id) if is_held else None,
     )
 
 
 @routes.get("/dependencies/profile")
 async def profile(request: web.Request) -> web.Response:
-    call, graph = await _opened(request)
+    context, graph = await _opened(request)
     found = graph.profile(request.query.get("id", ""))
     implied = [id for id in graph.known(found.id) if id not in found.modules]
-    return await _page(call, graph, "profile", profile=found, implied=implied)
+    return await _page(context, graph, "profile", profile=found, implied=implied)
 
 
 @routes.get("/dependencies/loss")
 async def loss(request: web.Request) -> web.Response:
-    call, graph = await _opened(request)
-    found = await losses.loss_of(call.installation, request.query.get("module", ""))
-    return await _page(call, graph, "loss", loss=found)
+    context, graph = await _opened(request)
+    found = await losses.loss_of(context.installation, request.query.get("module", ""))
+    return await _page(context, graph, "loss", loss=found)
 
 
 @routes.get("/dependencies/undescribed")
 async def undescribed(request: web.Request) -> web.Response:
-    call, graph = await _opened(request)
-    works = await losses.undescribed_works(call.installation)
-    return await _page(call, graph, "undescribed", works=works)
+    context, graph = await _opened(request)
+    works = await losses.undescribed_works(context.installation)
+    return await _page(context, graph, "undescribed", works=works)
 
 
-async def _opened(request: web.Request) -> tuple[Call, Graph]:
-    call = await Call.of(request)
-    call.curator()
-    return call, await followed_graph(call.installation)
+async def _opened(request: web.Request) -> tuple[RequestContext, Graph]:
+    context = await RequestContext.of(request)
+    context.curator()
+    return context, await followed_graph(context.installation)
 
 
-async def _page(call: Call, graph: Graph, name: str, **values: Any) -> web.Response:
+async def _page(context: RequestContext, graph: Graph, name: str, **values: Any) -> web.Response:
     return await asyncio.to_thread(
         render,
-        call.request,
-        call.user,
+        context.request,
+        context.user,
         f"dependencies/{name}.html",
         graph=graph,
         most_listed=_MOST_LISTED,

@@ -5,38 +5,38 @@ from urllib.parse import urlencode
 from aiohttp import web
 
 from eaas.base.models import validated
-from eaas.media.reading import FAMILY_NAMES
-from eaas.web.call import Call
+from eaas.media.summary import FAMILY_NAMES
 from eaas.web.panels import panel_values
+from eaas.web.request_context import RequestContext
 from eaas.web.templates import render
-from eaas.workflows.artifacts import Description, get_artifact
-from eaas.workflows.desk.editing import get_draft
-from eaas.workflows.desk.work_list import Filter, WorkListQuery, count_work, list_work
-from eaas.workflows.environments import list_environments
+from eaas.workflows.artifacts.editing import get_draft
+from eaas.workflows.artifacts.records import Description, get_artifact
+from eaas.workflows.environments.readiness import list_environments
 from eaas.workflows.needs.losses import risks_of
-from eaas.workflows.propose import propose_for
+from eaas.workflows.needs.proposals import propose_for
+from eaas.workflows.review.work_list import Filter, WorkListQuery, count_work, list_work
 
 routes = web.RouteTableDef()
 
 
 @routes.get("/desk")
 async def work_list(request: web.Request) -> web.Response:
-    call = await Call.of(request)
-    agent = call.curator().name
+    context = await RequestContext.of(request)
+    agent = context.curator().name
     chosen = _filter_in(request)
     wanted = validated(WorkListQuery, {**chosen, "after": request.query.get("after")})
-    entries, after = await list_work(call.installation, wanted, agent)
-    environments = await list_environments(call.installation)
+    entries, after = await list_work(context.installation, wanted, agent)
+    environments = await list_environments(context.installation)
     return render(
         request,
-        call.user,
+        context.user,
         "work_list.html",
         entries=entries,
-        risks=await risks_of(call.installation, [entry.id for entry in entries]),
+        risks=await risks_of(context.installation, [entry.id for entry in entries]),
         after=after,
         is_first_page=not wanted.after,
         chosen=chosen,
-        counts=await count_work(call.installation, wanted),
+        counts=await count_work(context.installation, wanted),
         environments={status.id: status.environment.name for status in environments},
         families=FAMILY_NAMES,
     )
@@ -44,14 +44,14 @@ async def work_list(request: web.Request) -> web.Response:
 
 @routes.get("/desk/{id}")
 async def desk(request: web.Request) -> web.Response:
-    call = await Call.of(request)
-    agent, installation = call.curator().name, call.installation
-    artifact = await get_artifact(installation, request.match_info["id"], call.audience)
+    context = await RequestContext.of(request)
+    agent, installation = context.curator().name, context.installation
+    artifact = await get_artifact(installation, request.match_info["id"], context.audience)
     environments = await list_environments(installation)
     draft = await get_draft(installation, artifact.id, agent)
     return render(
         request,
-        call.user,
+        context.user,
         "desk.html",
         artifact=artifact,
         autoplay=request.query.get("autoplay") in ("1", "true"),
@@ -62,7 +62,7 @@ async def desk(request: web.Request) -> web.Response:
         draft=draft.model_dump(mode="json"),
         list_filter=urlencode(_filter_in(request)),
         families=FAMILY_NAMES,
-        panels=await panel_values(call, artifact, "for_curator"),
+        panels=await panel_values(context, artifact, "for_curator"),
     )
 
 

@@ -4,10 +4,10 @@ from aiohttp import web
 
 from eaas.base.models import Model, validated
 from eaas.catalog.tables.evaluations import ReportState
-from eaas.web.call import Call
+from eaas.web.request_context import RequestContext
 from eaas.web.templates import render
-from eaas.workflows.evaluate.reports import list_reports
-from eaas.workflows.evaluate.statistics import statistics_for
+from eaas.workflows.review.evaluation.reports import list_reports
+from eaas.workflows.review.evaluation.statistics import statistics_for
 
 routes = web.RouteTableDef()
 
@@ -18,15 +18,15 @@ class _Shown(Model):
 
 @routes.get("/reports")
 async def reports(request: web.Request) -> web.Response:
-    call = await Call.of(request)
-    call.curator()
+    context = await RequestContext.of(request)
+    context.curator()
     state = validated(_Shown, {"state": request.query.get("state", "waiting")}).state
-    found, after = await list_reports(call.installation, state, after=request.query.get("after"))
-    return render(request, call.user, "reports.html", reports=found, state=state, after=after)
+    found, after = await list_reports(context.installation, state, after=request.query.get("after"))
+    return render(request, context.user, "reports.html", reports=found, state=state, after=after)
 
 
 @routes.get("/statistics")
 async def statistics(request: web.Request) -> web.Response:
-    call = await Call.of(request)
-    counted = await statistics_for(call.installation, call.audience)
-    return render(request, call.user, "statistics.html", statistics=counted)
+    context = await RequestContext.of(request)
+    counted = await statistics_for(context.installation, context.audience)
+    return render(request, context.user, "statistics.html", statistics=counted)

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from aiohttp import web
 
-from eaas.web.call import Call
+from eaas.web.request_context import RequestContext
 from eaas.web.templates import render
-from eaas.workflows.first_look import run
-from eaas.workflows.first_look.results import Result, list_results
+from eaas.workflows.review.first_look import run
+from eaas.workflows.review.first_look.results import Result, list_results
 
 routes = web.RouteTableDef()
 
@@ -20,10 +20,10 @@ _VIEWS: dict[str, Callable[[Result], bool]] = {
 
 @routes.get("/first-look")
 async def first_look(request: web.Request) -> web.Response:
-    call = await Call.of(request)
-    user = call.curator()
-    status = await run.status(call.installation)
-    results = sorted(await list_results(call.installation), key=lambda r: not r.differences)
+    context = await RequestContext.of(request)
+    user = context.curator()
+    status = await run.status(context.installation)
+    results = sorted(await list_results(context.installation), key=lambda r: not r.differences)
     views = {name: list(filter(belongs, results)) for name, belongs in _VIEWS.items()}
     shown = asked if (asked := request.query.get("show", "")) in views else "all"
     return render(request, user, "first_look.html", run=status, views=views, shown=shown)

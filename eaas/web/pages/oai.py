@@ -5,8 +5,8 @@ from urllib.parse import parse_qsl
 from aiohttp import web
 
 from eaas.web.addresses import site_address
-from eaas.web.call import INSTALLATION
-from eaas.workflows.export.harvest import answer_harvester
+from eaas.web.request_context import INSTALLATION
+from eaas.workflows.archive.oai_pmh import answer_harvester
 
 routes = web.RouteTableDef()
 

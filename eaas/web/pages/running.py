@@ -3,18 +3,18 @@
 from aiohttp import web
 
 from eaas.base.dates import now
-from eaas.web.call import Call
+from eaas.web.request_context import RequestContext
 from eaas.web.templates import render
-from eaas.workflows.nodes import list_nodes
-from eaas.workflows.running import list_sessions
+from eaas.workflows.operations.nodes import list_nodes
+from eaas.workflows.operations.running_sessions import list_sessions
 
 routes = web.RouteTableDef()
 
 
 @routes.get("/sessions")
 async def sessions_and_nodes(request: web.Request) -> web.Response:
-    call = await Call.of(request)
-    user, admission = call.administrator(), call.controller.admission
+    context = await RequestContext.of(request)
+    user, admission = context.administrator(), context.controller.admission
     taken, waiting = await admission.demand()
     return render(
         request,
@@ -23,7 +23,7 @@ async def sessions_and_nodes(request: web.Request) -> web.Response:
         taken=taken,
         waiting=waiting,
         gateways=await admission.gateways(),
-        sessions=await list_sessions(call.installation, call.controller),
-        nodes=await list_nodes(call.installation, await admission.places()),
+        sessions=await list_sessions(context.installation, context.controller),
+        nodes=await list_nodes(context.installation, await admission.places()),
         now=now(),
     )

@@ -4,10 +4,10 @@ from aiohttp import web
 
 from eaas.base.models import validated
 from eaas.web.api import scans
-from eaas.web.call import Call
+from eaas.web.request_context import RequestContext
 from eaas.web.templates import render
-from eaas.workflows.scan.files import FileQuery, list_files
-from eaas.workflows.scan.moves import list_moves
+from eaas.workflows.ingest.scan.files import FileQuery, list_files
+from eaas.workflows.ingest.scan.moves import list_moves
 
 routes = web.RouteTableDef()
 
@@ -16,20 +16,20 @@ _MOVES_ON_A_PAGE = 25
 
 @routes.get("/folders")
 async def folders(request: web.Request) -> web.Response:
-    call = await Call.of(request)
-    user = call.curator()
-    return render(request, user, "folders.html", folders=(await scans.list_folders(call)).items)
+    context = await RequestContext.of(request)
+    user = context.curator()
+    return render(request, user, "folders.html", folders=(await scans.list_folders(context)).items)
 
 
 @routes.get("/folders/{id}")
 async def folder(request: web.Request) -> web.Response:
-    call = await Call.of(request)
-    user = call.curator()
-    record = await scans.get_folder(call, request.match_info["id"])
+    context = await RequestContext.of(request)
+    user = context.curator()
+    record = await scans.get_folder(context, request.match_info["id"])
     given = {name: value for name in FileQuery.model_fields if (value := request.query.get(name))}
     query = validated(FileQuery, given)
-    files, after = await list_files(call.installation, record.id, query)
-    moves = await list_moves(call.installation, record.id)
+    files, after = await list_files(context.installation, record.id, query)
+    moves = await list_moves(context.installation, record.id)
     return render(
         request,
         user,
@@ -46,8 +46,8 @@ async def folder(request: web.Request) -> web.Response:
 
 @routes.get("/scanned-files/{id}")
 async def file(request: web.Request) -> web.Response:
-    call = await Call.of(request)
-    user = call.curator()
-    record = await scans.get_scanned_file(call, request.match_info["id"])
-    within = await scans.get_folder(call, record.folder)
+    context = await RequestContext.of(request)
+    user = context.curator()
+    record = await scans.get_scanned_file(context, request.match_info["id"])
+    within = await scans.get_folder(context, record.folder)
     return render(request, user, "scanned_file.html", file=record, folder=within)

@@ -9,12 +9,12 @@ from aiohttp import web
 from eaas.base.errors import NotFound, TooMany
 from eaas.base.text import printable
 from eaas.web.addresses import root_of
-from eaas.web.call import INSTALLATION, Call
 from eaas.web.pages.sign_in import enter, form_fields, own_page
+from eaas.web.request_context import INSTALLATION, RequestContext
 from eaas.web.templates import render
-from eaas.workflows.sign_on import flow, logins, pending
-from eaas.workflows.sign_on.providers import Providers
-from eaas.workflows.sign_on.saml import service
+from eaas.workflows.accounts.sign_on import flow, logins, pending
+from eaas.workflows.accounts.sign_on.providers import Providers
+from eaas.workflows.accounts.sign_on.saml import service
 
 routes = web.RouteTableDef()
 
@@ -30,14 +30,14 @@ async def knowing_providers(app: web.Application) -> AsyncIterator[None]:
 
 @routes.get("/sign-on")
 async def choose(request: web.Request) -> web.Response:
-    call, providers = await Call.of(request), request.app[PROVIDERS]
+    context, providers = await RequestContext.of(request), request.app[PROVIDERS]
     words = printable(request.query.get("q", "")[:200]).strip()
     choices = await providers.search(words)
     if len(choices) == 1 and "q" not in request.query and not providers.is_incomplete:
-        return await _send_to(call, choices[0].key)
+        return await _send_to(context, choices[0].key)
     return render(
         request,
-        call.user,
+        context.user,
         "sign_on.html",
         words=words,
         choices=choices[:_MOST_CHOICES],
@@ -50,7 +50,7 @@ async def choose(request: web.Request) -> web.Response:
 # A link, since our pages' forms may not lead to another site.
 @routes.get("/sign-on/start", allow_head=False)
 async def start(request: web.Request) -> web.Response:
-    return await _send_to(await Call.of(request), request.query.get("provider", ""))
+    return await _send_to(await RequestContext.of(request), request.query.get("provider", ""))
 
 
 @routes.get(service.METADATA_PATH)
@@ -62,50 +62,56 @@ async def saml_metadata(request: web.Request) -> web.Response:
 @routes.post(service.ANSWER_PATH)
 async def saml_answer(request: web.Request) -> web.Response:
     state, response = await form_fields(request, "RelayState", "SAMLResponse")
-    return await _hear(await Call.of(request), {"RelayState": state, "SAMLResponse": response})
+    return await _hear(
+        await RequestContext.of(request), {"RelayState": state, "SAMLResponse": response}
+    )
 
 
 @routes.get("/sign-on/openid/{id}", allow_head=False)
 async def openid_answer(request: web.Request) -> web.Response:
-    return await _hear(await Call.of(request), dict(request.query), request.match_info["id"])
+    return await _hear(
+        await RequestContext.of(request), dict(request.query), request.match_info["id"]
+    )
 
 
 @routes.get("/sign-on/finish", allow_head=False)
 async def finish(request: web.Request) -> web.Response:
-    call = await Call.of(request)
+    context = await RequestContext.of(request)
     ticket, browser = request.query.get("ticket", ""), request.cookies.get(_BROWSER_COOKIE, "")
-    return await enter(call, *await flow.finish(call.installation, ticket, browser, call.address))
+    return await enter(
+        context, *await flow.finish(context.installation, ticket, browser, context.address)
+    )
 
 
 @routes.get("/login")
 async def ask_for_code(request: web.Request) -> web.Response:
-    user = (await Call.of(request)).account()
+    user = (await RequestContext.of(request)).account()
     return render(request, user, "login.html", program=None, notice="")
 
 
 @routes.post("/login")
 async def approve_code(request: web.Request) -> web.Response:
-    call = await Call.of(request)
+    context = await RequestContext.of(request)
     (code,) = await form_fields(request, "code")
     try:
-        program = await logins.approve(call.installation, code, call.actor)
+        program = await logins.approve(context.installation, code, context.actor)
     except (NotFound, TooMany) as error:
         status = 429 if isinstance(error, TooMany) else 400
         return render(
-            request, call.user, "login.html", status=status, program=None, notice=str(error)
+            request, context.user, "login.html", status=status, program=None, notice=str(error)
         )
-    return render(request, call.user, "login.html", program=program, notice="")
+    return render(request, context.user, "login.html", program=program, notice="")
 
 
-async def _send_to(call: Call, provider: str) -> web.Response:
-    request = call.request
+async def _send_to(context: RequestContext, provider: str) -> web.Response:
+    request = context.request
     # The same one again, so that a sign-in begun in another tab still works.
     browser = request.cookies.get(_BROWSER_COOKIE, "")
     if not re.fullmatch(r"[0-9a-f]{48}", browser):
         browser = secrets.token_hex(24)
     page = own_page(request.query.get("next", ""))
     url = await flow.ask(
-        call.installation, request.app[PROVIDERS], provider, browser, page, call.address
+        context.installation, request.app[PROVIDERS], provider, browser, page, context.address
     )
     response = web.Response(status=303, headers={"Location": url})
     response.set_cookie(
@@ -115,13 +121,15 @@ async def _send_to(call: Call, provider: str) -> web.Response:
         path=f"{root_of(request)}/sign-on",
         httponly=True,
         samesite="Lax",
-        secure=(call.installation.settings.public_url or "").startswith("https:"),
+        secure=(context.installation.settings.public_url or "").startswith("https:"),
     )
     return response
 
 
-async def _hear(call: Call, answer: dict[str, str], openid_id: str | None = None) -> web.Response:
-    providers = call.request.app[PROVIDERS]
-    ticket = await flow.hear(call.installation, providers, answer, call.address, openid_id)
-    following = f"{root_of(call.request)}/sign-on/finish?ticket={ticket}"
+async def _hear(
+    context: RequestContext, answer: dict[str, str], openid_id: str | None = None
+) -> web.Response:
+    providers = context.request.app[PROVIDERS]
+    ticket = await flow.hear(context.installation, providers, answer, context.address, openid_id)
+    following = f"{root_of(context.request)}/sign-on/finish?ticket={ticket}"
     return web.Response(status=303, headers={"Location": following})

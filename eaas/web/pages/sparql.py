@@ -2,9 +2,9 @@
 
 from aiohttp import web
 
-from eaas.web.call import Call
+from eaas.web.request_context import RequestContext
 from eaas.web.templates import render
-from eaas.workflows.dependencies.rdf_writing import PREFIXES
+from eaas.workflows.needs.graph.rdf_writing import PREFIXES
 
 routes = web.RouteTableDef()
 
@@ -33,6 +33,6 @@ SELECT (GROUP_CONCAT(?path; separator=", ") AS ?paths) WHERE {
 
 @routes.get("/sparql")
 async def sparql(request: web.Request) -> web.Response:
-    user = (await Call.of(request)).curator()
+    user = (await RequestContext.of(request)).curator()
     query = EXAMPLES.get(request.query.get("example", ""), EXAMPLES["Works"])
     return render(request, user, "sparql.html", query=query, examples=EXAMPLES, prefixes=PREFIXES)

@@ -5,9 +5,9 @@ import typing
 from aiohttp import web
 
 from eaas.base.models import validated
-from eaas.web.call import Call
+from eaas.web.request_context import RequestContext
 from eaas.web.templates import render
-from eaas.workflows import usage
+from eaas.workflows.operations import usage
 
 routes = web.RouteTableDef()
 
@@ -16,11 +16,11 @@ _MOST_ROWS = 500
 
 @routes.get("/usage")
 async def show_usage(request: web.Request) -> web.Response:
-    call = await Call.of(request)
-    user = call.administrator()
+    context = await RequestContext.of(request)
+    user = context.administrator()
     given = {name: value for name, value in request.query.items() if value}
     query = validated(usage.UsageQuery, given)
-    rows = await usage.report(call.installation, query)
+    rows = await usage.report(context.installation, query)
     return render(
         request,
         user,

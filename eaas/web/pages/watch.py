@@ -2,7 +2,7 @@
 
 from aiohttp import web
 
-from eaas.web.call import Call
+from eaas.web.request_context import RequestContext
 from eaas.web.templates import render
 
 routes = web.RouteTableDef()
@@ -10,5 +10,5 @@ routes = web.RouteTableDef()
 
 @routes.get("/watch/{id:[0-9a-z]+}")
 async def watch(request: web.Request) -> web.Response:
-    call = await Call.of(request)
-    return render(request, call.user, "watch.html", session=request.match_info["id"])
+    context = await RequestContext.of(request)
+    return render(request, context.user, "watch.html", session=request.match_info["id"])

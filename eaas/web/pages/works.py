@@ -6,13 +6,13 @@ from typing import Any
 from aiohttp import web
 
 from eaas.base.models import validated
-from eaas.media.reading import FAMILY_NAMES
+from eaas.media.summary import FAMILY_NAMES
 from eaas.web.addresses import site_address
-from eaas.web.call import Call
 from eaas.web.panels import panel_values
+from eaas.web.request_context import RequestContext
 from eaas.web.templates import render
-from eaas.workflows.artifacts import get_artifact
-from eaas.workflows.environments import get_environment
+from eaas.workflows.artifacts.records import get_artifact
+from eaas.workflows.environments.readiness import get_environment
 from eaas.workflows.gallery.facets import count_facets
 from eaas.workflows.gallery.search import Search, find_works
 
@@ -23,26 +23,26 @@ _WORKS_ON_A_PAGE = 60
 
 @routes.get("/")
 async def catalogue(request: web.Request) -> web.Response:
-    call = await Call.of(request)
+    context = await RequestContext.of(request)
     return render(
         request,
-        call.user,
+        context.user,
         "catalogue.html",
-        facets=await count_facets(call.installation, call.audience),
-        **await _found(call, kiosk=False),
+        facets=await count_facets(context.installation, context.audience),
+        **await _found(context, kiosk=False),
     )
 
 
 @routes.get("/play/{id}")
 async def play(request: web.Request) -> web.Response:
-    call = await Call.of(request)
-    work = await _work(call)
+    context = await RequestContext.of(request)
+    work = await _work(context)
     environment = work["artifact"].environment
     return render(
         request,
-        call.user,
+        context.user,
         "play.html",
-        view_path=environment and await get_environment(call.installation, environment),
+        view_path=environment and await get_environment(context.installation, environment),
         site_url=site_address(request),
         platform_names=FAMILY_NAMES,
         **work,
@@ -51,23 +51,23 @@ async def play(request: web.Request) -> web.Response:
 
 @routes.get("/embed/{id}")
 async def embed(request: web.Request) -> web.Response:
-    call = await Call.of(request)
-    return render(request, call.user, "embed.html", **await _work(call))
+    context = await RequestContext.of(request)
+    return render(request, context.user, "embed.html", **await _work(context))
 
 
 @routes.get("/kiosk")
 async def kiosk_chooser(request: web.Request) -> web.Response:
-    call = await Call.of(request)
-    return render(request, call.user, "kiosk_chooser.html", **await _found(call, kiosk=True))
+    context = await RequestContext.of(request)
+    return render(request, context.user, "kiosk_chooser.html", **await _found(context, kiosk=True))
 
 
 @routes.get("/kiosk/{id}")
 async def kiosk(request: web.Request) -> web.Response:
-    call = await Call.of(request)
+    context = await RequestContext.of(request)
     chooser = None
     if _is_set(request, "chooser"):
         chooser = request.rel_url.parent.with_query(_search(request).criteria)
-    return render(request, call.user, "kiosk.html", chooser=chooser, **await _work(call))
+    return render(request, context.user, "kiosk.html", chooser=chooser, **await _work(context))
 
 
 def _search(request: web.Request) -> Search:
@@ -79,14 +79,14 @@ def _is_set(request: web.Request, parameter: str) -> bool:
     return request.query.get(parameter) in ("1", "true")
 
 
-async def _found(call: Call, *, kiosk: bool) -> dict[str, Any]:
-    search = _search(call.request)
+async def _found(context: RequestContext, *, kiosk: bool) -> dict[str, Any]:
+    search = _search(context.request)
     # A curator who sets up a kiosk may well forget to sign out.
-    audience = dataclasses.replace(call.audience, curator=False) if kiosk else call.audience
+    audience = dataclasses.replace(context.audience, curator=False) if kiosk else context.audience
     artifacts, after = await find_works(
-        call.installation, audience, search, limit=_WORKS_ON_A_PAGE, playable=kiosk
+        context.installation, audience, search, limit=_WORKS_ON_A_PAGE, playable=kiosk
     )
-    first = call.request.rel_url.with_query(search.criteria)
+    first = context.request.rel_url.with_query(search.criteria)
     return {
         "search": search,
         "artifacts": artifacts,
@@ -95,10 +95,12 @@ async def _found(call: Call, *, kiosk: bool) -> dict[str, Any]:
     }
 
 
-async def _work(call: Call) -> dict[str, Any]:
-    artifact = await get_artifact(call.installation, call.request.match_info["id"], call.audience)
+async def _work(context: RequestContext) -> dict[str, Any]:
+    artifact = await get_artifact(
+        context.installation, context.request.match_info["id"], context.audience
+    )
     return {
         "artifact": artifact,
-        "autoplay": _is_set(call.request, "autoplay"),
-        "panels": await panel_values(call, artifact, "for_visitor"),
+        "autoplay": _is_set(context.request, "autoplay"),
+        "panels": await panel_values(context, artifact, "for_visitor"),
     }

@@ -8,14 +8,14 @@ from typing import Any, Literal
 
 from eaas.base.modules import modules_of
 from eaas.metadata.records import ArtifactRecord
-from eaas.web.call import Call
+from eaas.web.request_context import RequestContext
 
 
 async def panel_values(
-    call: Call, artifact: ArtifactRecord, page: Literal["for_curator", "for_visitor"]
+    context: RequestContext, artifact: ArtifactRecord, page: Literal["for_curator", "for_visitor"]
 ) -> dict[str, Any]:
     return {
-        module.__name__.rpartition(".")[2]: await getattr(module, page)(call, artifact)
+        module.__name__.rpartition(".")[2]: await getattr(module, page)(context, artifact)
         for module in modules_of(__name__)
         if hasattr(module, page)
     }

@@ -2,12 +2,12 @@
 
 from eaas.metadata.captures import CaptureRecord
 from eaas.metadata.records import ArtifactRecord
-from eaas.web.call import Call
-from eaas.workflows.captures import list_captures
+from eaas.web.request_context import RequestContext
+from eaas.workflows.review.captures import list_captures
 
 
-async def for_visitor(call: Call, artifact: ArtifactRecord) -> list[CaptureRecord]:
-    found = await list_captures(call.installation, artifact.id, call.audience)
+async def for_visitor(context: RequestContext, artifact: ArtifactRecord) -> list[CaptureRecord]:
+    found = await list_captures(context.installation, artifact.id, context.audience)
     return [capture for capture in found if not capture.automatic]
 
 

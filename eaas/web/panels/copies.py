@@ -3,18 +3,18 @@
 from typing import Any
 
 from eaas.metadata.records import ArtifactRecord
-from eaas.web.call import Call
-from eaas.workflows.copies.showing import CopyQuery, are_public, list_copies
+from eaas.web.request_context import RequestContext
+from eaas.workflows.copies.visibility import CopyQuery, are_public, list_copies
 
 
-async def for_visitor(call: Call, artifact: ArtifactRecord) -> dict[str, Any]:
+async def for_visitor(context: RequestContext, artifact: ArtifactRecord) -> dict[str, Any]:
     """A curator sees here what visitors see."""
-    if not await are_public(call.installation, artifact.id):
+    if not await are_public(context.installation, artifact.id):
         return {"first": [], "has_more": False}
     query = CopyQuery(limit=6)
-    first, after = await list_copies(call.installation, artifact.id, call.audience, query)
+    first, after = await list_copies(context.installation, artifact.id, context.audience, query)
     return {"first": first, "has_more": after is not None}
 
 
-async def for_curator(call: Call, artifact: ArtifactRecord) -> dict[str, Any]:
-    return {"public": await are_public(call.installation, artifact.id)}
+async def for_curator(context: RequestContext, artifact: ArtifactRecord) -> dict[str, Any]:
+    return {"public": await are_public(context.installation, artifact.id)}

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from eaas.metadata.records import ArtifactRecord
-from eaas.web.call import Call
-from eaas.workflows import freeze
+from eaas.web.request_context import RequestContext
+from eaas.workflows.playback import frozen_states
 
 
 @dataclass(frozen=True)
@@ -16,15 +16,15 @@ class ForVisitor:
 @dataclass(frozen=True)
 class ForCurator(ForVisitor):
     possible: bool
-    state: freeze.FrozenStatus | None
+    state: frozen_states.FrozenStatus | None
 
 
-async def for_visitor(call: Call, artifact: ArtifactRecord) -> ForVisitor:
-    state = await freeze.find_status(call.installation, artifact.id, call.audience)
+async def for_visitor(context: RequestContext, artifact: ArtifactRecord) -> ForVisitor:
+    state = await frozen_states.find_status(context.installation, artifact.id, context.audience)
     return ForVisitor(state is not None and state.available)
 
 
-async def for_curator(call: Call, artifact: ArtifactRecord) -> ForCurator:
-    state = await freeze.find_status(call.installation, artifact.id, call.audience)
-    possible = await freeze.can_be_frozen(call.installation, artifact.environment)
+async def for_curator(context: RequestContext, artifact: ArtifactRecord) -> ForCurator:
+    state = await frozen_states.find_status(context.installation, artifact.id, context.audience)
+    possible = await frozen_states.can_be_frozen(context.installation, artifact.environment)
     return ForCurator(state is not None and state.available, possible, state)

@@ -1,9 +1,9 @@
 """What can be installed for a work, on the desk."""
 
 from eaas.metadata.records import ArtifactRecord
-from eaas.web.call import Call
-from eaas.workflows.environments.installing import Offers, offers_for
+from eaas.web.request_context import RequestContext
+from eaas.workflows.playback.installing import Offers, offers_for
 
 
-async def for_curator(call: Call, artifact: ArtifactRecord) -> Offers:
-    return await offers_for(call.installation, artifact.id)
+async def for_curator(context: RequestContext, artifact: ArtifactRecord) -> Offers:
+    return await offers_for(context.installation, artifact.id)

@@ -7,8 +7,8 @@ from eaas.emulation.options import Option
 from eaas.emulation.registry import emulator_descriptions
 from eaas.emulation.work_settings import misfits, settable
 from eaas.metadata.records import ArtifactRecord
-from eaas.web.call import Call
-from eaas.workflows.environments import get_environment
+from eaas.web.request_context import RequestContext
+from eaas.workflows.environments.readiness import get_environment
 
 
 @dataclass(frozen=True)
@@ -20,10 +20,10 @@ class ForCurator:
     """Those that were set for another environment, and have no effect in this one."""
 
 
-async def for_curator(call: Call, artifact: ArtifactRecord) -> ForCurator | None:
+async def for_curator(context: RequestContext, artifact: ArtifactRecord) -> ForCurator | None:
     if artifact.environment is None:
         return None
-    environment = (await get_environment(call.installation, artifact.environment)).environment
+    environment = (await get_environment(context.installation, artifact.environment)).environment
     if (emulator := emulator_descriptions().get(environment.emulator)) is None:
         return None
     names, ignored = settable(emulator), list(misfits(artifact.settings, environment))

@@ -12,7 +12,7 @@ from eaas.base.text import printable
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.accounts import AuditAction, AuditEntry
 from eaas.workflows.accounts.names import name_key
-from eaas.workflows.installation import Installation
+from eaas.workflows.app.installation import Installation
 
 _LONGEST_DETAIL = 500
 

@@ -15,7 +15,7 @@ from eaas.catalog.tables.accounts import Account, Credential, CredentialKind, Ro
 from eaas.workflows.accounts.audit import Actor, note
 from eaas.workflows.accounts.names import checked_name, find_account, name_key
 from eaas.workflows.accounts.people import create_account, require_local
-from eaas.workflows.installation import Installation
+from eaas.workflows.app.installation import Installation
 
 LIFETIMES: dict[CredentialKind, timedelta] = {
     "link": timedelta(hours=24),

@@ -12,7 +12,7 @@ from eaas.catalog.database import Transaction
 from eaas.catalog.tables.accounts import Account, Credential, Role
 from eaas.workflows.accounts.audit import Actor, note
 from eaas.workflows.accounts.names import account_named, checked_name, find_account, name_key
-from eaas.workflows.installation import Installation
+from eaas.workflows.app.installation import Installation
 
 
 class AccountRecord(Model):

@@ -4,12 +4,12 @@ from eaas.base.dates import now
 from eaas.base.errors import Forbidden, NotSignedIn
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.accounts import Account
-from eaas.workflows.accounts import attempts, passwords
+from eaas.workflows.accounts import passwords, rate_limits
 from eaas.workflows.accounts.audit import Actor, note, record
 from eaas.workflows.accounts.credentials import User, add_credential, find_credential
 from eaas.workflows.accounts.names import account_named, find_account
 from eaas.workflows.accounts.people import end_sign_ins, require_local
-from eaas.workflows.installation import Installation
+from eaas.workflows.app.installation import Installation
 
 SPENT_LINK = "This sign-in link has been used or has expired."
 
@@ -21,7 +21,7 @@ async def sign_in(installation: Installation, name: str, password: str, address:
             account = await account_named(transaction, name)
             # It may have changed while the hash was being checked.
             if account.password_hash == proven and not account.disabled:
-                await attempts.forgive(transaction, name, address)
+                await rate_limits.forgive(transaction, name, address)
                 return await _admit(transaction, account, address, from_link=False)
     raise NotSignedIn("The name or the password is wrong.")
 
@@ -32,7 +32,7 @@ async def redeem_link(installation: Installation, secret: str, address: str) -> 
         if link := await find_credential(transaction, secret, "link"):
             await transaction.delete(link)
             return await _admit(transaction, link.account, address, from_link=True)
-        await attempts.count(transaction, secret, address)
+        await rate_limits.count(transaction, secret, address)
         note(transaction, Actor("", address), "sign-in-failed", "used or unknown link")
     raise NotSignedIn(SPENT_LINK)
 
@@ -53,7 +53,7 @@ async def set_password(installation: Installation, name: str, password: str, by:
         require_local(account)
         account.password_hash = password_hash
         await end_sign_ins(transaction, account)
-        await attempts.forgive(transaction, name)
+        await rate_limits.forgive(transaction, name)
         note(transaction, by, "password-changed", account.name)
 
 
@@ -77,7 +77,7 @@ async def stay_signed_in(installation: Installation, name: str) -> str:
 async def _prove(installation: Installation, name: str, password: str, address: str) -> str | None:
     """The stored hash, if the password matches it and the account may be used."""
     async with installation.database.write() as transaction:
-        await attempts.count(transaction, name, address)
+        await rate_limits.count(transaction, name, address)
         account = await find_account(transaction, name)
     is_right = await passwords.matches(account.password_hash if account else None, password)
     if account is None:

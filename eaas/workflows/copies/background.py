@@ -12,9 +12,11 @@ from sqlalchemy import delete, select, update
 
 from eaas.base.errors import EaasError, describe_os_error
 from eaas.catalog.tables.copies import CopyJob
-from eaas.workflows.access import STAFF
-from eaas.workflows.artifacts import find
-from eaas.workflows.conversion import open_converter
+from eaas.workflows.accounts.access import STAFF
+from eaas.workflows.app.installation import Installation
+from eaas.workflows.app.jobs import if_free, watching
+from eaas.workflows.artifacts.records import find
+from eaas.workflows.copies.conversion import open_converter
 from eaas.workflows.copies.sources import Order, orders_for
 from eaas.workflows.copies.whole_disc import (
     DiscConversion,
@@ -23,8 +25,6 @@ from eaas.workflows.copies.whole_disc import (
     lock_of,
     state_of,
 )
-from eaas.workflows.installation import Installation
-from eaas.workflows.jobs import if_free, watching
 
 log = logging.getLogger(__name__)
 

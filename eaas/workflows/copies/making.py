@@ -15,10 +15,10 @@ from eaas.catalog.tables.copies import AccessCopy, CopyFailure
 from eaas.catalog.tables.events import Event
 from eaas.media.findings import FoundFile
 from eaas.metadata.copies import CopyRecord
-from eaas.workflows.conversion import Converter, Report, open_converter
+from eaas.workflows.app.installation import Installation
+from eaas.workflows.artifacts.files import find_file
+from eaas.workflows.copies.conversion import Converter, Report, open_converter
 from eaas.workflows.copies.sources import Disc, Order, opened
-from eaas.workflows.files import find_file
-from eaas.workflows.installation import Installation
 
 # Not the end of a Macintosh name such as “Title 1.2”.
 _EXTENSION = re.compile(r"(?<=.)\.(?!\d+$)[A-Za-z0-9]{1,4}$")

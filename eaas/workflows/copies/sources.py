@@ -17,10 +17,10 @@ from eaas.catalog.tables.media import Medium, MediumFile
 from eaas.media.filesystems import open_image
 from eaas.media.filesystems.tree import Fork
 from eaas.media.findings import FoundFile
-from eaas.workflows.access import STAFF
-from eaas.workflows.artifacts import find
-from eaas.workflows.conversion import Converter
-from eaas.workflows.installation import Installation
+from eaas.workflows.accounts.access import STAFF
+from eaas.workflows.app.installation import Installation
+from eaas.workflows.artifacts.records import find
+from eaas.workflows.copies.conversion import Converter
 
 _DAMAGED = "cannot be read from the stored disc; run `eaas verify`"
 

@@ -13,13 +13,13 @@ from eaas.base.models import Model
 from eaas.base.progress import Advance, Progress, unwatched
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.copies import AccessCopy, CopyFailure, CopyJob
-from eaas.workflows.access import STAFF
-from eaas.workflows.artifacts import find
-from eaas.workflows.conversion import Converter, open_converter
+from eaas.workflows.accounts.access import STAFF
+from eaas.workflows.app.installation import Installation
+from eaas.workflows.app.jobs import lock_file, when_free
+from eaas.workflows.artifacts.records import find
+from eaas.workflows.copies.conversion import Converter, open_converter
 from eaas.workflows.copies.making import Failure, make, note_failure
 from eaas.workflows.copies.sources import Disc, Order, opened, orders_for
-from eaas.workflows.installation import Installation
-from eaas.workflows.jobs import lock_file, when_free
 
 log = logging.getLogger(__name__)
 

@@ -13,12 +13,12 @@ from eaas.catalog.database import Database, Transaction
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.evaluations import Rating
 from eaas.catalog.tables.search import SearchTerm, facet_term
-from eaas.media.reading import FAMILY_NAMES
+from eaas.media.summary import FAMILY_NAMES
 from eaas.metadata.evaluations import LEVEL_NAMES, NOT_EVALUATED
-from eaas.workflows.access import Audience
-from eaas.workflows.evaluate import refresh_stale_ratings
+from eaas.workflows.accounts.access import Audience
+from eaas.workflows.app.installation import Installation
 from eaas.workflows.gallery.search import UNRATED, begins_with, on_show
-from eaas.workflows.installation import Installation
+from eaas.workflows.review.evaluation import refresh_stale_ratings
 
 _KEPT_SECONDS = 30
 _MOST_ARTISTS = 300

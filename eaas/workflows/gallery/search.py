@@ -13,11 +13,11 @@ from eaas.catalog.database import Transaction
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.evaluations import Level, Rating
 from eaas.catalog.tables.search import Facet, SearchTerm, facet_term, symbols, words
-from eaas.media.reading import Family
+from eaas.media.summary import Family
 from eaas.metadata.records import ArtifactRecord
-from eaas.workflows.access import Audience
-from eaas.workflows.evaluate import refresh_stale_ratings
-from eaas.workflows.installation import Installation
+from eaas.workflows.accounts.access import Audience
+from eaas.workflows.app.installation import Installation
+from eaas.workflows.review.evaluation import refresh_stale_ratings
 
 UNRATED: Literal["not-evaluated"] = "not-evaluated"
 

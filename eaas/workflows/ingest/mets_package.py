@@ -1,21 +1,136 @@
-"""A METS package as something to ingest. Everything here blocks."""
+"""A METS package as something to ingest: its media, description and history."""
 
+import contextlib
 import os
+import re
 import shutil
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
+from sqlalchemy import select
+
+from eaas.base.dates import now, parse_date
 from eaas.base.errors import BadInput
+from eaas.base.models import validated
 from eaas.base.progress import Progress
-from eaas.base.text import file_name
+from eaas.base.text import file_name, printable
+from eaas.catalog.database import Transaction
+from eaas.catalog.tables.artifacts import Artifact
+from eaas.catalog.tables.events import Event
 from eaas.media.arrangement import MOST_MEDIA, Arrangement, media_among
 from eaas.media.mastering import loose_files
+from eaas.metadata.dublin_core import PLATFORMS
 from eaas.metadata.inventory import safe_name
+from eaas.metadata.markup import XSI, Element
+from eaas.metadata.migration_facts import INSTRUCTIONS, PROGRAM
+from eaas.metadata.preservation import OPEN_TO
 from eaas.metadata.survey import statements
-from eaas.workflows.artifacts import Description
-from eaas.workflows.ingest.mets_description import describe
+from eaas.metadata.survey.objects import links
+from eaas.metadata.survey.statements import premis, text_at
+from eaas.workflows.artifacts.records import Description
 from eaas.workflows.ingest.mets_files import MetsPackage, is_mets, mets_in, read_package, verify
+
+_LONGEST = {"title": 500, "artist": 500, "archival_id": 500, "program": 500}
+_LONGEST_PARAGRAPHS = 50_000
+
+
+def describe(package: MetsPackage) -> tuple[Description, list[tuple[str, str]]]:
+    """The description, and the type and value of each identifier."""
+    root = next(iter(package.documents.values()))
+    whole, everything = _of_the_whole(package, root), list(package.sections.values())
+    said = statements.dublin_core(whole)
+    found = _identifiers(root, whole, said)
+    years = re.findall(r"(?<!\d)((?:19|20|21)\d\d)(?:\d{4})?(?!\d)", " ".join(said.get("date", ())))
+    fields: dict[str, Any] = {
+        "title": " ".join(said.get("title", [root.get("LABEL", "")])[0].split()),
+        "artist": " ".join("; ".join(said.get("creator", ())).split()),
+        "year": years[0] if years else None,
+        "description": "\n\n".join(said.get("description", ())),
+        "rights": "\n\n".join(said.get("rights", []) + statements.rights(everything)),
+        "archival_id": found[0][1] if found else None,
+        "platforms": [id for id, name in PLATFORMS.items() if name in said.get("format", ())],
+    }
+    if text_at(root, "metsHdr/agent/name").startswith("eaas "):
+        fields |= _our_own(whole, said)
+    elif statements.forbids_showing(everything):
+        fields["access"] = "closed"
+        package.warnings.append("Its rights forbid showing it, so its access is “closed”")
+    for name, value in fields.items():
+        if isinstance(value, str) and len(value) > (
+            most := _LONGEST.get(name, _LONGEST_PARAGRAPHS)
+        ):
+            fields[name] = value[: most - 1] + "…"
+            package.warnings.append(f"{name}: cut to {most:,} characters; the METS file has it all")
+    return validated(Description, {name: value for name, value in fields.items() if value}), found
+
+
+def _of_the_whole(package: MetsPackage, root: Element) -> list[Element]:
+    """The sections that the top division links to, then those that no file or part does."""
+    tops = root.findall("{*}structMap/{*}div") + root.findall("{*}structSec/{*}structMap/{*}div")
+    of_whole = {link for top in tops for link in links(top, inherited=False)}
+    of_parts = {
+        link
+        for part in root.iter("{*}file", "{*}div")
+        # Archivematica describes the whole on the folder “objects”.
+        if (part.get("TYPE"), part.get("LABEL")) != ("Directory", "objects")
+        for link in links(part, inherited=False)
+    }
+    first, others = [], []
+    for section, content in package.sections.items():
+        holders = [section, *section.iterancestors()]
+        ids = {holder.get("ID") for holder in holders}
+        if holders[-1] is root and ids & of_whole:
+            first.append(content)
+        elif holders[-1] is root and not ids & of_parts:
+            others.append(content)
+    return first + others
+
+
+def _identifiers(
+    root: Element, whole: list[Element], said: dict[str, list[str]]
+) -> list[tuple[str, str]]:
+    """The likeliest to be the archive's own first."""
+    works = [
+        object
+        for object in premis(whole, "object")
+        if object.get(f"{{{XSI}}}type", "").endswith(("intellectualEntity", "representation"))
+        and object.find("{*}environmentFunction") is None
+    ]
+    of_premis = list(statements.identifiers(works[:1]))
+    alternatives = root.iterfind("{*}metsHdr/{*}altRecordID")
+    found = [
+        *(pair for pair in of_premis if pair[0] == "archival id"),
+        ("OBJID", root.get("OBJID", "").strip()),
+        *(("identifier", value) for value in said.get("identifier", ())),
+        *of_premis,
+        *((other.get("TYPE", "altRecordID"), (other.text or "").strip()) for other in alternatives),
+    ]
+    types: dict[str, str] = {}
+    for type, value in found:
+        types.setdefault(value, type or "identifier")
+    return [(type, value) for value, type in types.items() if value]
+
+
+def _our_own(whole: list[Element], said: dict[str, list[str]]) -> dict[str, Any]:
+    """What our export says in a way that others' may not mean."""
+    properties = {
+        text_at(found, "significantPropertiesType"): text_at(found, "significantPropertiesValue")
+        for found in premis(whole, "significantProperties")
+    }
+    instructions = properties.get(INSTRUCTIONS)
+    restrictions = {found.text for found in premis(whole, "restriction")}
+    return {
+        "description": "\n\n".join(t for t in said.get("description", ()) if t != instructions),
+        "instructions": instructions,
+        "program": properties.get(PROGRAM),
+        "rights": "\n\n".join(said.get("rights", ())),
+        "kind": "software" if "Software" in said.get("type", ()) else None,
+        "access": next((id for id, words in OPEN_TO.items() if words in restrictions), None),
+    }
+
 
 _MADE_AGAIN = {"mounted", "audio"}
 _ABOUT_THE_WORK = {
@@ -126,3 +241,46 @@ def _gather(files: list[Path], folder: Path) -> Path:
 def _name(path: Path, home: Path) -> str:
     parts = path.relative_to(home).parts if path.is_relative_to(home) else (path.name,)
     return "/".join(file_name(Path(part)) for part in parts)
+
+
+def filling_in(artifact: Artifact, handover: Handover, given: Description) -> Description:
+    """For an artifact that is held, a package overwrites nothing."""
+    stated = handover.description.model_dump(exclude_unset=True)
+    empty = {k: v for k, v in stated.items() if not getattr(artifact, k) and v != artifact.id}
+    return Description(**empty | given.model_dump(exclude_unset=True))
+
+
+async def add_history(
+    transaction: Transaction, artifact: Artifact, handover: Handover, agent: str
+) -> None:
+    """Nothing twice, however often the package comes."""
+    held = list(await transaction.scalars(select(Event).filter_by(artifact_id=artifact.id)))
+    known = {frozenset(event.detail.items()) for event in held if event.type == "provenance"}
+    for event in handover.events:
+        detail = {name: printable(text) for name, text in asdict(event).items()}
+        by = detail.pop("agent") or "unknown"
+        ours = event.identifier.startswith(f"{artifact.id}/")
+        if not ours and frozenset(detail.items()) not in known:
+            at = _moment(event.date)
+            transaction.add(
+                Event(artifact_id=artifact.id, type="provenance", agent=by, at=at, detail=detail)
+            )
+    taken = {
+        "source": handover.name,
+        "identifiers": [
+            {"type": printable(type), "value": printable(value)}
+            for type, value in handover.identifiers
+        ],
+        "checksums_verified": handover.files_checked,
+    }
+    if all(event.detail != taken for event in held):
+        transaction.add(Event(artifact_id=artifact.id, type="import", agent=agent, detail=taken))
+
+
+def _moment(written: str) -> datetime:
+    """Now, for a date that cannot be read. The event keeps it as it was written."""
+    for read in (datetime.fromisoformat, lambda t: datetime.fromisoformat(str(parse_date(t)))):
+        with contextlib.suppress(ValueError, OverflowError):
+            moment = read(written)
+            return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
+    return now()

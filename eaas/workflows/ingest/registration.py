@@ -11,12 +11,12 @@ from eaas.catalog.tables.events import Event
 from eaas.catalog.tables.media import Medium, MediumFile, Original
 from eaas.media.examination import read_sources
 from eaas.media.findings import FoundFile, Survey
-from eaas.workflows.artifacts import Description, check_description, sort_key
-from eaas.workflows.environments import statuses
+from eaas.workflows.app.installation import Installation
+from eaas.workflows.artifacts.records import Description, check_description, sort_key
+from eaas.workflows.environments.readiness import statuses
 from eaas.workflows.ingest.delivery import DeliveredMedium, Delivery
-from eaas.workflows.installation import Installation
-from eaas.workflows.needs.arriving import lacks_on_arrival
-from eaas.workflows.propose import propose
+from eaas.workflows.needs.gaps import lacks_on_arrival
+from eaas.workflows.needs.proposals import propose
 
 _ROWS_AT_ONCE = 500
 

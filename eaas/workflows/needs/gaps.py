@@ -1,33 +1,37 @@
-"""What a work lacks in a profile.
+"""Dependency gaps: the modules that a work, or any module, lacks in a profile."""
 
-The model's gap takes every dependency for a need. A work's is narrower: any one way of starting
-it will do, only that side of a hybrid counts, and a format is had with the software that reads it.
-"""
-
+import asyncio
 import functools
-from collections.abc import Collection, Mapping, Sequence
+import itertools
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from sqlalchemy import select
 
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.needs import NeedExample
-from eaas.dependencies.facts import Dependency
-from eaas.dependencies.graph import Graph
-from eaas.media.reading import FAMILIES
-from eaas.workflows.access import STAFF
-from eaas.workflows.artifacts import find
-from eaas.workflows.installation import Installation
-from eaas.workflows.needs import names
-from eaas.workflows.needs.following import followed_graph
+from eaas.graph.facts import Dependency
+from eaas.graph.graph import Graph, Path, Types
+from eaas.media.findings import Survey
+from eaas.media.summary import FAMILIES, Family, MediaSummary
+from eaas.workflows.accounts.access import STAFF
+from eaas.workflows.app.installation import Installation
+from eaas.workflows.artifacts.records import find
+from eaas.workflows.needs import identifiers
+from eaas.workflows.needs.derivation import dependencies_of
+from eaas.workflows.needs.graph.records import ExplainedGap, steps
+from eaas.workflows.needs.graph.store import graph_in
+from eaas.workflows.needs.knowledge import load_knowledge
 from eaas.workflows.needs.records import Lack, Named, WorkGap
+from eaas.workflows.needs.requirements import MAC_VOLUMES, DiscFile, wants_of
+from eaas.workflows.needs.sync import follow_environments, followed_graph
 
 Paths = dict[str, tuple[str, ...]]
 """For each module, the chain of modules that leads to it and ends with it."""
 
-_SIDES = (names.RENDERS_ON_PC, names.RENDERS_ON_MAC)
-_SIDE_OF = {names.program(p): _SIDES[family == "mac"] for p, family in FAMILIES.items()}
-_BOOTABLE = names.bootable("")
+_SIDES = (identifiers.RENDERS_ON_PC, identifiers.RENDERS_ON_MAC)
+_SIDE_OF = {identifiers.program(p): _SIDES[family == "mac"] for p, family in FAMILIES.items()}
+_BOOTABLE = identifiers.bootable("")
 
 
 class Way(NamedTuple):
@@ -41,15 +45,15 @@ class Way(NamedTuple):
         return tuple(dict.fromkeys((self.start, *self.contents))) if self.start else self.contents
 
 
-class Judge:
+class GapFinder:
     """Remembers what it has worked out, since most works have the same few needs."""
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
         of_type = graph.types.with_subtypes
-        self._offers = of_type([names.INCLUDES, names.REPLACES])
-        self._starts = of_type([names.STARTS])
-        self._no_needs = self._offers | of_type([names.CONTAINS, names.PLAYS_IN])
+        self._offers = of_type([identifiers.INCLUDES, identifiers.REPLACES])
+        self._starts = of_type([identifiers.STARTS])
+        self._no_needs = self._offers | of_type([identifiers.CONTAINS, identifiers.PLAYS_IN])
         self._formats = graph.module_types.with_subtypes(["format"])
         self.below = functools.cache(self._below)
         self.known = functools.cache(self._known)
@@ -76,7 +80,7 @@ class Judge:
                 ignored = self._starts | set(_SIDES) - {side}
                 if start and start.startswith(_BOOTABLE):
                     # It brings its own system, and with that whatever its files need.
-                    ignored |= {names.RENDERS, side}
+                    ignored |= {identifiers.RENDERS, side}
                 contents = sorted({d.needs for d in needs if d.type not in ignored})
                 ways.append(Way(start, tuple(contents)))
         return tuple(way for way in dict.fromkeys(ways) if way.modules)
@@ -129,7 +133,7 @@ class Judge:
     def _to_supply(self, gap: Paths) -> list[str]:
         """QuickTime 3, but not the formats that it reads or the QuickTime 2 that it replaces."""
         wanted = [id for id in gap if not self.is_format(id) or len(self.below(id)) == 1]
-        types = [names.REPLACES, names.INCLUDES, names.VERSION_OF]
+        types = [identifiers.REPLACES, identifiers.INCLUDES, identifiers.VERSION_OF]
         covered = {id for one in wanted for id in self.graph.closure([one], types) if id != one}
         return [id for id in wanted if id not in covered]
 
@@ -155,19 +159,83 @@ async def examples_of(transaction: Transaction, artifact_id: str) -> dict[str, s
 
 async def work_gap(installation: Installation, id: str, profile: str | None = None) -> WorkGap:
     """Against the work's own environment, where no profile is given."""
-    judge = Judge(await followed_graph(installation))
+    finder = GapFinder(await followed_graph(installation))
     async with installation.database.read() as transaction:
-        artifact = await find(transaction, id.removeprefix(names.ARTIFACT), STAFF)
+        artifact = await find(transaction, id.removeprefix(identifiers.ARTIFACT), STAFF)
         examples = await examples_of(transaction, artifact.id)
     against = None
     if chosen := profile or artifact.environment:
-        found = judge.graph.profile(chosen) if profile else judge.graph.profiles.get(chosen)
+        found = finder.graph.profile(chosen) if profile else finder.graph.profiles.get(chosen)
         against = found and Named(id=found.id, name=found.name or found.id)
-    stated, chosen = judge.stated(names.artifact_module(artifact.id)), against.id if against else ""
+    stated, chosen = (
+        finder.stated(identifiers.artifact_module(artifact.id)),
+        against.id if against else "",
+    )
     return WorkGap(
         artifact=artifact.id,
         profile=against,
-        described=bool(judge.ways(stated)),
-        lacks=judge.lacks(stated, chosen, examples),
-        modules=[judge.named(module) for module in judge.gap(stated, chosen)],
+        described=bool(finder.ways(stated)),
+        lacks=finder.lacks(stated, chosen, examples),
+        modules=[finder.named(module) for module in finder.gap(stated, chosen)],
     )
+
+
+async def lacks_on_arrival(
+    installation: Installation,
+    transaction: Transaction,
+    surveys: Sequence[Survey],
+    reading: MediaSummary,
+    platforms: Sequence[Family],
+    program: str,
+) -> Callable[[str], list[Lack]]:
+    """The work is left out of the graph, so that a run of ingests loads the graph only once."""
+    knowledge = await asyncio.to_thread(load_knowledge, installation.folder)
+    await follow_environments(transaction, knowledge)
+    finder = GapFinder(await graph_in(installation, transaction))
+    files = [
+        DiscFile(file, volume.kind in MAC_VOLUMES)
+        for survey in surveys
+        for volume in survey.filesystems
+        for file in volume.files
+    ]
+    wants = await asyncio.to_thread(wants_of, knowledge, files, reading, platforms, program)
+    stated = dependencies_of("", wants)
+    return lambda environment: finder.lacks(stated, environment, {})
+
+
+def gap_of(graph: Graph, id: str, profile: str, types: Types, kinds: Types) -> list[str]:
+    id = _module(graph, id)
+    if types or not identifiers.is_held_work(graph.module(id)):
+        return graph.gap(id, profile, types, kinds)
+    return list(_paths_of_work(graph, id, profile, kinds))
+
+
+def explained_gap(graph: Graph, id: str, profile: str, types: Types, kinds: Types) -> ExplainedGap:
+    id = _module(graph, id)
+    if types or not identifiers.is_held_work(graph.module(id)):
+        paths = graph.gap_paths(id, profile, types, kinds)
+        intelligible = graph.is_intelligible(id, profile, types)
+    else:
+        paths = _paths_of_work(graph, id, profile, kinds)
+        intelligible = not _paths_of_work(graph, id, profile, ())
+    explained = {goal: steps(path) for goal, path in paths.items()}
+    return ExplainedGap(gap=list(paths), intelligible=intelligible, paths=explained)
+
+
+def _module(graph: Graph, id: str) -> str:
+    """An artifact's id will do for its module's."""
+    of_artifact = identifiers.artifact_module(id)
+    return of_artifact if id not in graph.modules and of_artifact in graph.modules else id
+
+
+def _paths_of_work(graph: Graph, id: str, profile: str, kinds: Types) -> dict[str, Path]:
+    finder = GapFinder(graph)
+    gap = finder.gap(finder.stated(id), graph.profile(profile).id)
+    return {
+        goal: [
+            next(each for each in finder.stated(module) if each.needs == needs)
+            for module, needs in itertools.pairwise((id, *gap[goal]))
+        ]
+        for goal in graph.of_type(kinds)
+        if goal in gap
+    }

@@ -1,6 +1,6 @@
 /** Results and errors, shown over the picture for a while and read out by screen readers. */
 
-import { messageOf } from "./api.js";
+import { messageOf } from "../lib/api.js";
 
 const LEAST_MS = 5000;
 const MS_A_LETTER = 70;

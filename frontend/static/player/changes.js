@@ -1,7 +1,7 @@
 /** The changes that a signed-in user has kept for the artifact, and the offer to go on from them. */
 
-import { ApiError, call } from "./api.js";
-import { part } from "./dom.js";
+import { ApiError, call } from "../lib/api.js";
+import { part } from "../lib/dom.js";
 
 export class KeptChanges {
   /** Whether there is an account and an artifact to keep changes for. */

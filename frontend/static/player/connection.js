@@ -1,6 +1,6 @@
 /** The WebSocket to one session, opened again whenever it drops. */
 
-import { ApiError, apiUrl, call } from "./api.js";
+import { ApiError, apiUrl, call } from "../lib/api.js";
 import { acceptedEncodings } from "./decoders.js";
 import { Meter } from "./meter.js";
 import { Playback } from "./playback.js";

@@ -1,7 +1,7 @@
 /** The bar's buttons and the More menu: what each does, and when it is offered. */
 
+import { download, part } from "../lib/dom.js";
 import { Announcer } from "./announcer.js";
-import { download, part } from "./dom.js";
 import { showDrives } from "./drives.js";
 import { acceptDrops, Exchange } from "./exchange.js";
 import { Menu } from "./menu.js";

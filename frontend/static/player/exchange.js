@@ -1,6 +1,6 @@
 /** Files into the guest, and files and printouts out of it. Each action gives what to announce. */
 
-import { download } from "./dom.js";
+import { download } from "../lib/dom.js";
 
 /** @typedef {(method: string, route: string, body?: object) => Promise<any>} SessionCall */
 

@@ -1,6 +1,6 @@
 /** The on-screen keyboard, with a page of letters and a page of special keys. */
 
-import { part } from "./dom.js";
+import { part } from "../lib/dom.js";
 import { Strokes } from "./strokes.js";
 
 export class Keypad {

@@ -1,6 +1,6 @@
 /** Keeps an unattended player ready for the next visitor. */
 
-import { part } from "./dom.js";
+import { part } from "../lib/dom.js";
 
 const INPUT = ["pointerdown", "pointermove", "keydown", "wheel", "click"];
 const LONGEST_WARNING_MS = 15_000;

@@ -1,10 +1,10 @@
 /** `<eaas-player>`: joins the stream, the screen, the speaker and the controls. */
 
-import { call, messageOf } from "./api.js";
+import { call, messageOf } from "../lib/api.js";
+import { part } from "../lib/dom.js";
 import { KeptChanges } from "./changes.js";
 import { Connection } from "./connection.js";
 import { Controls } from "./controls.js";
-import { part } from "./dom.js";
 import { Keyboard } from "./keyboard.js";
 import { Keypad } from "./keypad.js";
 import { Kiosk } from "./kiosk.js";

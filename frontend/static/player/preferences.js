@@ -1,6 +1,6 @@
 /** Sound off and the CRT look. The browser remembers both, except at a kiosk, which many share. */
 
-import { part } from "./dom.js";
+import { part } from "../lib/dom.js";
 import { Stored } from "./storage.js";
 
 /** @typedef {{ muted: boolean, crt: boolean }} Choices */

@@ -1,6 +1,6 @@
 /** Getting a session: at once, or by way of the queue when the site is full. */
 
-import { ApiError, call } from "./api.js";
+import { ApiError, call } from "../lib/api.js";
 import { Stored } from "./storage.js";
 
 const RETRY_MS = 3000;

@@ -1,6 +1,6 @@
 /** The stream's figures, laid over the picture. An evaluation records the same ones. */
 
-import { part } from "./dom.js";
+import { part } from "../lib/dom.js";
 
 /**
  * @typedef {HTMLElement & { figures: import("./meter.js").Figures | null, encoding?: string }} Source

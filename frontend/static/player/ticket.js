@@ -1,6 +1,6 @@
 /** The session that this tab is in, kept across a reload. */
 
-import { call } from "./api.js";
+import { call } from "../lib/api.js";
 import { Stored } from "./storage.js";
 
 /** @typedef {import("./connection.js").Ticket} Ticket */

@@ -1,6 +1,6 @@
 /** Hands over the link with which others can watch the session. */
 
-import { part } from "./dom.js";
+import { part } from "../lib/dom.js";
 
 /** @param {HTMLElement} player @param {import("./exchange.js").SessionCall} call */
 export async function shareWatchLink(player, call) {

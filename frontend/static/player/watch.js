@@ -1,7 +1,7 @@
 /** Watching someone else's session: picture and sound, and no input. */
 
+import { part } from "../lib/dom.js";
 import { Connection } from "./connection.js";
-import { part } from "./dom.js";
 import { Screen } from "./screen.js";
 import { Speaker } from "./speaker.js";
 

@@ -15,7 +15,7 @@ import pytest
 from eaas.base.errors import Unavailable
 from eaas.base.sandbox import Sandbox
 from eaas.base.settings import Settings
-from eaas.emulation.emulator import EmulatorFailed, Workplace
+from eaas.emulation.emulator import EmulatorFailed, RunContext
 from eaas.emulation.janitor import Janitor
 from eaas.emulation.network import uplink
 from eaas.emulation.process import Child
@@ -32,11 +32,11 @@ def world(tmp_path_factory):
 
 
 @pytest.fixture
-def workplace(tmp_path):
+def context(tmp_path):
     folder = tmp_path / ("longer than the path of a socket, é " * 3)
     folder.mkdir()
     janitor = Janitor(tmp_path / "swept")
-    yield Workplace(folder, Sandbox(enabled=True), janitor, Settings())
+    yield RunContext(folder, Sandbox(enabled=True), janitor, Settings())
     janitor.close()
     assert not processes_in(folder)
     assert not list(folder.iterdir())
@@ -87,9 +87,9 @@ class Guest:
 
 
 @pytest.mark.parametrize("sandboxed", [True, False])
-async def test_dhcp_dns_udp_and_tcp(workplace, listen, sandboxed):
-    async with uplink(dataclasses.replace(workplace, sandbox=Sandbox(sandboxed))) as link:
-        assert not list(workplace.folder.iterdir())
+async def test_dhcp_dns_udp_and_tcp(context, listen, sandboxed):
+    async with uplink(dataclasses.replace(context, sandbox=Sandbox(sandboxed))) as link:
+        assert not list(context.folder.iterdir())
         guest = Guest(link)
         guest.send(dhcp_discover())
         assert guest.payload()[16:20] == socket.inet_aton(GUEST)
@@ -110,7 +110,7 @@ async def test_dhcp_dns_udp_and_tcp(workplace, listen, sandboxed):
         assert connection.recv(100) == b""
 
 
-async def test_the_host_and_its_networks_are_out_of_reach(workplace, listen):
+async def test_the_host_and_its_networks_are_out_of_reach(context, listen):
     beyond = (at.PRIVATE, at.ROUTER, at.NEIGHBOUR, at.ON_LINK, at.PUBLISHED)
     kinds = (socket.SOCK_DGRAM, socket.SOCK_STREAM)
     listeners = [listen(address, 80, kind) for address in beyond for kind in kinds]
@@ -118,7 +118,7 @@ async def test_the_host_and_its_networks_are_out_of_reach(workplace, listen):
     listeners += [listen(address, 80, kind, on_host=True) for address in own for kind in kinds]
     public = listen(at.PUBLIC, 7)
     settings = Settings(public_url=f"https://{at.PUBLISHED}")
-    async with uplink(dataclasses.replace(workplace, settings=settings)) as link:
+    async with uplink(dataclasses.replace(context, settings=settings)) as link:
         guest = Guest(link)
         for address in (*beyond, *own, "10.0.2.2", "10.0.2.3"):
             guest.send(udp(address, 80), tcp(address, 80))
@@ -145,8 +145,8 @@ async def test_the_host_and_its_networks_are_out_of_reach(workplace, listen):
 
 
 @pytest.mark.parametrize("cause", ["slirp4netns", "python", "nonsense"])
-async def test_when_one_part_fails_the_link_goes_down(workplace, cause, caplog):
-    async with uplink(workplace) as link:
+async def test_when_one_part_fails_the_link_goes_down(context, cause, caplog):
+    async with uplink(context) as link:
         guest = Guest(link)
         if cause == "nonsense":
             link.sendall(b"\xff" * 4)
@@ -156,29 +156,29 @@ async def test_when_one_part_fails_the_link_goes_down(workplace, cause, caplog):
             next(part for part in parts if part.name().startswith(cause)).kill()
         assert guest.receive() == b""
         await until(lambda: "lost its network" in caplog.text)
-        await until(lambda: not processes_in(workplace.folder))
+        await until(lambda: not processes_in(context.folder))
 
 
-async def test_a_stack_that_is_missing_or_broken_is_reported(workplace, tmp_path, monkeypatch):
+async def test_a_stack_that_is_missing_or_broken_is_reported(context, tmp_path, monkeypatch):
     (tmp_path / "bwrap").symlink_to(shutil.which("bwrap"))
     (tmp_path / "prlimit").symlink_to(shutil.which("prlimit"))
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(Unavailable, match="apt install slirp4netns"):
-        await contextlib.AsyncExitStack().enter_async_context(uplink(workplace))
+        await contextlib.AsyncExitStack().enter_async_context(uplink(context))
     (tmp_path / "slirp4netns").write_text("#!/bin/sh\necho unrecognized option; exit 1\n")
     (tmp_path / "slirp4netns").chmod(0o755)
     with pytest.raises(EmulatorFailed) as failure:
-        await contextlib.AsyncExitStack().enter_async_context(uplink(workplace))
+        await contextlib.AsyncExitStack().enter_async_context(uplink(context))
     assert "unrecognized option" in failure.value.output
 
 
-async def test_a_real_guest_fetches_a_page(workplace, listen):
+async def test_a_real_guest_fetches_a_page(context, listen):
     """iPXE, a network card's firmware, is the guest."""
     script = f"ifconf -c dhcp && imgfetch http://{at.PUBLIC}:8080/art && imgstat && shell"
     guest = Path("/usr/lib/ipxe/ipxe.lkrn").resolve()
     server = listen(at.PUBLIC, 8080, socket.SOCK_STREAM)
     keys, console = socket.socketpair()
-    async with uplink(workplace) as link:
+    async with uplink(context) as link:
         command = [
             *(shutil.which("qemu-system-i386"), "-nodefaults", "-nographic"),
             *("-kernel", guest, "-append", script),
@@ -186,9 +186,9 @@ async def test_a_real_guest_fetches_a_page(workplace, listen):
             *("-chardev", f"socket,id=c,fd={console.fileno()}", "-serial", "chardev:c"),
         ]
         qemu = await Child.start(
-            workplace.sandbox.wrap(command, readable=[guest]),
-            workplace.folder,
-            workplace.janitor,
+            context.sandbox.wrap(command, readable=[guest]),
+            context.folder,
+            context.janitor,
             descriptors=[link.fileno(), console.fileno()],
         )
         screen, keyboard = await asyncio.open_connection(sock=keys)

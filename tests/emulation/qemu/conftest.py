@@ -6,7 +6,7 @@ import pytest
 from eaas.base.sandbox import Sandbox
 from eaas.base.settings import Settings
 from eaas.emulation.drivers import create_emulator
-from eaas.emulation.emulator import Workplace
+from eaas.emulation.emulator import RunContext
 from eaas.emulation.janitor import Janitor
 from tests.support.libvirt import embedded_libvirt
 
@@ -28,8 +28,8 @@ async def launch(tmp_path, tmp_path_factory):
                 embedded_libvirt(tmp_path_factory.mktemp("uri")) if launcher == "libvirt" else None
             )
             (folder := root / str(len(started))).mkdir(parents=True)
-            workplace = Workplace(folder, Sandbox(True), janitor, Settings(libvirt_uri=uri))
-            started.append(emulator := create_emulator(view_path, workplace))
+            context = RunContext(folder, Sandbox(True), janitor, Settings(libvirt_uri=uri))
+            started.append(emulator := create_emulator(view_path, context))
             stack.push_async_callback(emulator.stop)
             await emulator.start()
             emulator.ended = asyncio.create_task(emulator.wait())

@@ -71,7 +71,7 @@ async def test_media_are_added_while_it_runs(launch, launcher, probe):
     path = view_path(probe, drives=[{"kind": "cdrom"}, {"kind": "floppy"}])
     emulator = await launch(path, launcher)
     await shows(emulator, label="AA")
-    folder = emulator.workplace.folder
+    folder = emulator.context.folder
     (folder / "new.img").write_bytes((bytes(512) + b"\x05").ljust(1_474_560, b"\0"))
     await emulator.add_medium(MountedMedium("cdrom", "New", data_disc(folder / "new.iso", "NN")))
     await emulator.add_medium(MountedMedium("floppy", "Notes", folder / "new.img"))
@@ -86,7 +86,7 @@ async def test_media_are_added_while_it_runs(launch, launcher, probe):
 
 async def test_the_card_is_joined_to_the_uplink(launch, launcher, probe, monkeypatch):
     ours, theirs = socket.socketpair()
-    monkeypatch.setattr(base, "uplink", lambda workplace: contextlib.nullcontext(theirs))
+    monkeypatch.setattr(base, "uplink", lambda context: contextlib.nullcontext(theirs))
     with ours:
         emulator = await launch(view_path(probe, network="internet"), launcher)
         # QEMU sends a frame from each card, as it does after a migration.

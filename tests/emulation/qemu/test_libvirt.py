@@ -21,7 +21,7 @@ PC = {
 
 
 def domains(emulator):
-    connection = hypervisor._connection(emulator.workplace.settings.libvirt_uri)
+    connection = hypervisor._connection(emulator.context.settings.libvirt_uri)
     return [domain.name() for domain in connection.listAllDomains()]
 
 
@@ -56,8 +56,8 @@ async def test_no_domain_is_left_and_a_crash_is_noticed(launch, probe, tmp_path,
 
 async def test_the_sweep_ends_only_domains_whose_folder_has_gone(launch, probe, tmp_path):
     left, live = [await launch(view_path(probe), "libvirt") for _ in range(2)]
-    left.workplace.folder.rename(tmp_path / "moved")
-    hypervisor._sweep(hypervisor._connection(live.workplace.settings.libvirt_uri))
+    left.context.folder.rename(tmp_path / "moved")
+    hypervisor._sweep(hypervisor._connection(live.context.settings.libvirt_uri))
     assert {left._name, live._name} & set(domains(live)) == {live._name}
     await shows(live)
     press(live, "KeyB")
@@ -70,7 +70,7 @@ async def test_a_domain_sounds_pauses_and_resets(launch, probe):
     ear = Ear(SimpleNamespace(emulator=emulator))
     press(emulator, "KeyT")
     await ear.hears(440)
-    connection = hypervisor._connection(emulator.workplace.settings.libvirt_uri)
+    connection = hypervisor._connection(emulator.context.settings.libvirt_uri)
     await emulator.set_paused(True)
     await until(lambda: connection.lookupByName(emulator._name).state()[0] == PAUSED)
     await emulator.set_paused(False)

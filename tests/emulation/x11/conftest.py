@@ -4,7 +4,7 @@ import itertools
 import pytest
 
 from eaas.base.sandbox import Sandbox
-from eaas.emulation.emulator import Workplace
+from eaas.emulation.emulator import RunContext
 from eaas.emulation.janitor import Janitor
 from eaas.emulation.x11 import X11Emulator
 from tests.support import processes_in, until
@@ -23,8 +23,8 @@ async def start(tmp_path):
         async def start_(view_path, sandboxed=True):
             folder = parent / str(next(numbers))
             folder.mkdir()
-            workplace = Workplace(folder, Sandbox(sandboxed), janitor, sharing_settings())
-            emulator = X11Emulator(view_path, workplace)
+            context = RunContext(folder, Sandbox(sandboxed), janitor, sharing_settings())
+            emulator = X11Emulator(view_path, context)
             stack.push_async_callback(emulator.release)
             stack.push_async_callback(emulator.stop)
             await emulator.start()

@@ -9,7 +9,7 @@ from eaas.emulation.drivers import required_programs
 from eaas.emulation.emulator import ViewPath
 from eaas.emulation.environment import Environment
 from eaas.emulation.registry import emulator_descriptions
-from eaas.workflows.doctor import diagnose
+from eaas.workflows.operations.doctor import diagnose
 from tests.emulation.x11.support import cd, press, shipped
 from tests.guests import probe_disc
 from tests.support import ROOT, until

@@ -10,7 +10,7 @@ from eaas.base import resources
 from eaas.base.errors import Conflict
 from eaas.emulation.display import to_image
 from eaas.emulation.emulator import AudioTrack, MountedMedium, Startup, ViewPath
-from eaas.emulation.x11.fat import write_fat16_disk
+from eaas.emulation.x11.disks import write_fat16_disk
 from eaas.emulation.x11.startup import describe_start
 from tests.emulation.x11.support import cd, press, shipped
 from tests.guests import DOS_PROBE, dos_probe_disc, read_probe
@@ -51,7 +51,7 @@ def file_on(image, name, offset=PARTITION):
 
 
 def drive_c(emulator):
-    return emulator.workplace.folder / "disks" / "blank3.img"
+    return emulator.context.folder / "disks" / "blank3.img"
 
 
 async def probe(emulator, condition=lambda seen: True):
@@ -99,7 +99,7 @@ async def test_without_a_sandbox_dos_still_mounts_and_writes_nothing(tmp_path, s
     lines = [f"{command} >> C:\\SAID.TXT" for command in commands]
     emulator = await start(batch(tmp_path, *lines, after="prompt"), sandboxed=False)
     await until(lambda: file_on(drive_c(emulator), "SAID.TXT").count(b"not permitted") == 4, 20)
-    assert not (emulator.workplace.folder / "home" / "made").exists()
+    assert not (emulator.context.folder / "home" / "made").exists()
 
 
 async def test_a_guest_plays_an_audio_track_at_its_original_address(tmp_path, start):

@@ -3,7 +3,7 @@ import pytest
 from eaas.base.errors import BadInput, Unavailable
 from eaas.base.sandbox import Sandbox
 from eaas.base.settings import Settings
-from eaas.emulation.emulator import EmulatorFailed, Image, MountedMedium, ViewPath, Workplace
+from eaas.emulation.emulator import EmulatorFailed, Image, MountedMedium, RunContext, ViewPath
 from eaas.emulation.registry import emulator_descriptions
 from eaas.emulation.roms import check_rom
 from eaas.emulation.x11.disks import Disks
@@ -31,7 +31,7 @@ def mac(tmp_path, id="mac-os-7", rom=ROM_68K, **fields):
 
 async def lay_out(view_path, folder):
     description = emulator_descriptions()[view_path.environment.emulator]
-    disks = Disks(view_path, Workplace(folder, Sandbox(True), None, Settings()), description.x11)
+    disks = Disks(view_path, RunContext(folder, Sandbox(True), None, Settings()), description.x11)
     layout = Layout(view_path, description, disks, folder)
     layout.create()
     await disks.create()

@@ -5,7 +5,7 @@ import pytest
 
 from eaas.base.sandbox import Sandbox
 from eaas.base.settings import Settings
-from eaas.emulation.emulator import Workplace
+from eaas.emulation.emulator import RunContext
 from eaas.emulation.janitor import Janitor
 from eaas.emulation.x11 import midi
 from eaas.emulation.x11.sound import SoundServer
@@ -19,14 +19,14 @@ OCARINA_PLAYS_A = bytes([0xC0, 79, 0x90, 69, 127])
 async def oss(tmp_path):
     async with contextlib.AsyncExitStack() as stack:
         janitor = stack.enter_context(contextlib.closing(Janitor(tmp_path)))
-        workplace = Workplace(tmp_path, Sandbox(True), janitor, Settings())
+        context = RunContext(tmp_path, Sandbox(True), janitor, Settings())
         ear = Ear(
             SimpleNamespace(emulator=SimpleNamespace(display=SimpleNamespace(listeners=set())))
         )
-        sound = SoundServer(workplace)
+        sound = SoundServer(context)
         await sound.start(stack)
         await sound.listen(ear.sound_played, stack)
-        synthesiser = midi.Synthesiser(workplace, "oss", sound.socket)
+        synthesiser = midi.Synthesiser(context, "oss", sound.socket)
         synthesiser.open(tmp_path / "port", stack)
         yield SimpleNamespace(write=(tmp_path / "port").write_bytes, ear=ear)
 

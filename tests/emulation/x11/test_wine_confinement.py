@@ -71,7 +71,7 @@ async def test_it_gets_nothing_from_outside(
         marker,
         next(unpacked_folder.glob("folders/medium-*/content/PRIVATE.TXT")),
         next(unpacked_folder.glob("folders/system-*/content/drive_c/windows/win.ini")),
-        neighbour.emulator.workplace.folder / "screen/authority",
+        neighbour.emulator.context.folder / "screen/authority",
     ]
     before = [path.read_bytes() for path in outside]
     own = ["C:\\windows\\win.ini", "C:\\WORK\\OWN.TXT"]
@@ -115,7 +115,7 @@ async def test_a_greedy_work_is_stopped_and_its_neighbour_goes_on(
         await until(session.ended.is_set, 120)
         assert f"more {word} than a session may" in session.end_message
         await controller.wait(session)
-        assert not processes_in(session.emulator.workplace.folder)
+        assert not processes_in(session.emulator.context.folder)
     await neighbour.press([["Space"]])
     await shows(neighbour, GREEN)
 

@@ -32,7 +32,7 @@ class Guest:
         self.ear = Ear(SimpleNamespace(emulator=emulator))
 
     async def ask(self, command):
-        home = self.emulator.workplace.folder / "home"
+        home = self.emulator.context.folder / "home"
         answer = home / "answer"
         answer.write_text("")
         (home / "new").write_text(command)
@@ -212,7 +212,7 @@ async def test_cd_audio_answers_and_plays_from_the_discs_tracks(tmp_path, start)
     await guest.ear.hears_nothing()
     await guest.do(r"run d:\mci16.exe play cdaudio from 0:22:0 wait")
     await guest.ear.hears(660)
-    assert not list(emulator.workplace.folder.rglob("*.pcm"))
+    assert not list(emulator.context.folder.rglob("*.pcm"))
 
 
 @pytest.mark.parametrize(

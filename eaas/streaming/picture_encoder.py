@@ -1,0 +1,135 @@
+"""Choosing, picture by picture, between exact regions and lossy motion."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from eaas.emulation.display import Pixels
+from eaas.streaming import protocol
+from eaas.streaming.lossy import FRAMES_PER_SECOND, LossyEncoder
+from eaas.streaming.png import encode_region
+from eaas.streaming.regions import Region, changed_regions, covering
+
+SETTLE_SECONDS = 0.25
+
+_MOTION_PER_SECOND = 10
+_EXACT_BYTES_PER_SECOND = 200_000
+_MOST_VIDEO_BYTES_PER_SECOND = 1_000_000
+_LONGEST_EXACT_SECONDS = 0.1
+_STRIP_SECONDS = 0.03
+_STILL_FRACTION = 0.02
+_SMALLEST_SIDE = 32
+_SECONDS_BETWEEN_RISES = 3
+
+
+class Moment(NamedTuple):
+    now: float
+    changes_per_second: float
+    budget: float
+    """Bytes a second."""
+
+
+class PictureEncoder:
+    """Knows what its viewers have on their screens. It blocks, and is for one thread at a time."""
+
+    def __init__(self, lossy: type[LossyEncoder] | None) -> None:
+        self._kind = lossy
+        self._lossy: LossyEncoder | None = None
+        self._opened_at = self._moved_at = 0.0
+        self._bytes_per_pixel = 0.5
+        self.shown: Pixels | None = None
+        self.rough: Region | None = None
+        """Where their screens are not yet exact."""
+
+    @property
+    def in_motion(self) -> bool:
+        return self._lossy is not None
+
+    def start_over(self) -> None:
+        """Make the next picture one that a new viewer can begin with."""
+        self.shown = None
+
+    def paint(self, screen: Pixels, moment: Moment) -> list[protocol.Patch]:
+        before, self.shown = self.shown, screen
+        if before is None or before.shape != screen.shape:
+            before, self._lossy, self.rough = None, None, None
+        if self._lossy and before is not None:
+            patches = self._go_on(self._lossy, before, screen, moment)
+            if patches is not None:
+                return patches
+        regions = changed_regions(before, screen)
+        patches = _exact(regions, screen)
+        if self._too_heavy(patches, moment):
+            self._bytes_per_pixel = _size(patches) / sum(r.width * r.height for r in regions)
+            if begun := self._begin(regions, screen, moment):
+                return begun
+        return patches + self._refine(screen, moment)
+
+    def _too_heavy(self, patches: list[protocol.Patch], moment: Moment) -> bool:
+        if not (self._kind and patches):
+            return False
+        if moment.changes_per_second < _MOTION_PER_SECOND:
+            return _size(patches) > moment.budget * _LONGEST_EXACT_SECONDS
+        allowed = min(moment.budget * 0.6, _EXACT_BYTES_PER_SECOND)
+        return _size(patches) * moment.changes_per_second > allowed
+
+    def _begin(self, regions: list[Region], screen: Pixels, moment: Moment) -> list[protocol.Patch]:
+        area = covering([*regions, *([self.rough] if self.rough else [])], screen)
+        if not self._kind or min(area.width, area.height) < _SMALLEST_SIDE:
+            return []
+        self._lossy, self.rough = self._kind(area, _video_rate(moment)), area
+        self._opened_at = self._moved_at = moment.now
+        # Video has even sides, which leaves out the last row or column of an odd screen.
+        edges = [edge for region in regions for edge in region.without(area)]
+        return [self._lossy.encode(screen), *_exact(edges, screen)]
+
+    def _go_on(
+        self, lossy: LossyEncoder, before: Pixels, screen: Pixels, moment: Moment
+    ) -> list[protocol.Patch] | None:
+        """None once the motion has stopped."""
+        area = lossy.area
+        moved = np.count_nonzero(area.of(before) != area.of(screen))
+        if moved > area.width * area.height * _STILL_FRACTION:
+            self._moved_at = moment.now
+        elif moment.now - self._moved_at >= SETTLE_SECONDS:
+            self._lossy = None
+            return None
+        beyond = changed_regions(before, screen, ignoring=area)
+        patches = _exact(beyond, screen)
+        rate = _video_rate(moment)
+        may_rise = moment.now - self._opened_at > _SECONDS_BETWEEN_RISES
+        if (
+            _size(patches) > rate / FRAMES_PER_SECOND / 2
+            or rate < lossy.rate * 0.9
+            or (may_rise and rate > lossy.rate * 1.4)
+        ):
+            return self._begin([area, *beyond], screen, moment)
+        return [*patches, lossy.encode(screen)] if moved else patches
+
+    def _refine(self, screen: Pixels, moment: Moment) -> list[protocol.Patch]:
+        """A strip at a time, so that neither sound nor the answer to a key waits behind it."""
+        if not (rough := self.rough):
+            return []
+        rows = int(moment.budget * _STRIP_SECONDS / self._bytes_per_pixel / rough.width)
+        strip = rough._replace(height=min(max(rows & ~1, 8), rough.height))
+        self.rough = next(iter(rough.without(strip)), None)
+        return _exact([strip], screen)
+
+
+def whole(screen: Pixels) -> list[protocol.Patch]:
+    return _exact(changed_regions(None, screen), screen)
+
+
+def _exact(regions: list[Region], screen: Pixels) -> list[protocol.Patch]:
+    return [
+        protocol.Patch(region, protocol.PNG, encode_region(region.of(screen))) for region in regions
+    ]
+
+
+def _size(patches: list[protocol.Patch]) -> int:
+    return sum(len(patch.data) for patch in patches)
+
+
+def _video_rate(moment: Moment) -> float:
+    # Below this, frames are given up and not more detail.
+    return min(max(moment.budget, 30_000), _MOST_VIDEO_BYTES_PER_SECOND)

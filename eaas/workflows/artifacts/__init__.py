@@ -1,0 +1,1 @@
+"""The works themselves: records, descriptions, settings and files."""

@@ -1,0 +1,178 @@
+"""Finding, describing and publishing artifacts."""
+
+import re
+import unicodedata
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field
+from sqlalchemy import select, tuple_
+
+from eaas.base.dates import now
+from eaas.base.errors import Conflict, NotFound
+from eaas.base.models import AnyCase, Model, Text
+from eaas.base.text import printable
+from eaas.catalog.database import Transaction
+from eaas.catalog.revisions import current_revision
+from eaas.catalog.tables.artifacts import Access, Artifact, ArtifactKind
+from eaas.catalog.tables.events import Event, EventType
+from eaas.emulation.environment import Identifier
+from eaas.media.summary import Family
+from eaas.metadata.records import ArtifactRecord
+from eaas.workflows.accounts.access import STAFF, Audience
+from eaas.workflows.app.installation import Installation
+
+Line = Annotated[Text, Field(max_length=500)]
+Paragraphs = Annotated[Text, Field(max_length=50_000)]
+
+SYSTEM_DRIVE = "C:/"
+
+_SPELLINGS: dict[Family, str] = {
+    "dos": r"(ms|pc)?[ -]?dos\b.*",
+    "windows": r"(ms |microsoft )?win.*|pc",
+    "mac": r"(apple )?mac.*|apple",
+}
+
+
+def _families(given: Any) -> Any:
+    """From text such as “Mac OS 8, Windows 95”, too."""
+    if not isinstance(given, str | list):
+        return given
+    words = re.split(r"[,;/+&|\n]|\band\b", given) if isinstance(given, str) else map(str, given)
+    families = [
+        next((f for f, known in _SPELLINGS.items() if re.fullmatch(known, word, re.I)), word)
+        for word in map(str.strip, words)
+        if word
+    ]
+    return list(dict.fromkeys(families))
+
+
+def _program_path(text: str) -> str:
+    path = re.sub(r'^"(.*)"$', r"\1", text).replace("\\", "/")
+    drive = SYSTEM_DRIVE if path.upper().startswith(SYSTEM_DRIVE) else ""
+    return drive + re.sub(r"^([A-Za-z]:)?/+", "", path)
+
+
+ProgramPath = Annotated[Line, AfterValidator(_program_path)]
+
+
+class Description(Model):
+    """What a curator says of an artifact. A field that is left out stays as it is."""
+
+    title: Annotated[Text, Field(min_length=1, max_length=500)] = "Untitled"
+    artist: Line = ""
+    year: Annotated[int, Field(ge=1900, le=2200)] | None = None
+    description: Paragraphs = ""
+    instructions: Paragraphs = ""
+    """How to interact with it."""
+    archival_id: Annotated[Line | None, AfterValidator(lambda text: text or None)] = None
+    """The archive's own identifier, which no other artifact has."""
+    kind: Annotated[ArtifactKind, AnyCase] = "work"
+    """`software` is an installer, kept for preparing environments."""
+    rights: Paragraphs = ""
+    access: Annotated[Access, AnyCase] = "public"
+    """To whom it is open once it is published."""
+    platforms: Annotated[list[Family], BeforeValidator(_families)] = []
+    program: ProgramPath = ""
+    """The path of what to start, with `C:/` before one that is installed in the environment.
+
+    If empty, the likeliest one that the environment runs.
+    """
+    environment: Identifier | None = None
+
+
+def sort_key(title: str) -> str:
+    letters = unicodedata.normalize("NFKD", title.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+async def find(transaction: Transaction, id: str, audience: Audience) -> Artifact:
+    """To someone who may not see an artifact, it does not exist."""
+    artifact = await transaction.get(Artifact, printable(id).strip().lower())
+    if artifact is None or not audience.may_see(artifact):
+        raise NotFound(f"There is no artifact “{id[:100]}”.")
+    return artifact
+
+
+async def get_artifact(installation: Installation, id: str, audience: Audience) -> ArtifactRecord:
+    async with installation.database.read() as transaction:
+        return ArtifactRecord.of(await find(transaction, id, audience))
+
+
+async def list_artifacts(
+    installation: Installation, audience: Audience, *, after: str | None, limit: int
+) -> tuple[list[ArtifactRecord], str | None]:
+    """A page in order of title, and the `after` that gives the next one."""
+    query = select(Artifact).order_by(Artifact.sort_title, Artifact.id).limit(limit + 1)
+    query = query.where(audience.condition())
+    async with installation.database.read() as transaction:
+        if after:
+            last = await find(transaction, after, STAFF)
+            query = query.where(
+                tuple_(Artifact.sort_title, Artifact.id) > (last.sort_title, last.id)
+            )
+        found = list(await transaction.scalars(query))
+    page = [ArtifactRecord.of(artifact) for artifact in found[:limit]]
+    return page, page[-1].id if len(found) > limit else None
+
+
+async def list_software(installation: Installation) -> list[ArtifactRecord]:
+    query = select(Artifact).where(Artifact.kind == "software").order_by(Artifact.sort_title)
+    async with installation.database.read() as transaction:
+        return [ArtifactRecord.of(artifact) for artifact in await transaction.scalars(query)]
+
+
+async def check_description(
+    transaction: Transaction, artifact_id: str | None, description: Description
+) -> None:
+    if description.environment:
+        await current_revision(transaction, description.environment)
+    if wanted := description.archival_id:
+        holder = await transaction.scalar(select(Artifact).where(Artifact.archival_id == wanted))
+        if holder and holder.id != artifact_id:
+            raise Conflict(f"The archival id “{wanted}” belongs to “{holder.title}” ({holder.id}).")
+
+
+async def apply_description(
+    transaction: Transaction, artifact: Artifact, description: Description, agent: str
+) -> None:
+    """The event keeps each old value, so that nothing a person typed is lost."""
+    await check_description(transaction, artifact.id, description)
+    changes = {
+        name: {"from": getattr(artifact, name), "to": value}
+        for name, value in description.model_dump(exclude_unset=True).items()
+        if getattr(artifact, name) != value
+    }
+    for name, change in changes.items():
+        setattr(artifact, name, change["to"])
+    artifact.sort_title = sort_key(artifact.title)
+    if changes:
+        transaction.add(
+            Event(artifact_id=artifact.id, type="modification", agent=agent, detail=changes)
+        )
+
+
+def apply_publication(
+    transaction: Transaction, artifact: Artifact, published: bool, agent: str
+) -> None:
+    if published != (artifact.published_at is not None):
+        artifact.published_at = now() if published else None
+        happened: EventType = "publication" if published else "withdrawal"
+        transaction.add(Event(artifact_id=artifact.id, type=happened, agent=agent))
+
+
+async def describe(
+    installation: Installation, id: str, description: Description, agent: str
+) -> ArtifactRecord:
+    async with installation.database.write() as transaction:
+        artifact = await find(transaction, id, STAFF)
+        await apply_description(transaction, artifact, description, agent)
+    return ArtifactRecord.of(artifact)
+
+
+async def set_published(
+    installation: Installation, id: str, published: bool, agent: str
+) -> ArtifactRecord:
+    async with installation.database.write() as transaction:
+        artifact = await find(transaction, id, STAFF)
+        apply_publication(transaction, artifact, published, agent)
+    return ArtifactRecord.of(artifact)

@@ -1,0 +1,1 @@
+"""Descriptions from a spreadsheet."""

@@ -1,1 +1,0 @@
-"""What the curator's desk adds to ingest and description."""

@@ -1,0 +1,136 @@
+"""Which artifacts are in what a curator dropped. Everything here blocks."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from eaas.base.errors import BadInput
+from eaas.base.text import file_name
+from eaas.media.arrangement import (
+    PICTURES,
+    arrange,
+    find_artifacts,
+    sets_among,
+    without_companions,
+)
+from eaas.media.containers import group
+from eaas.media.mastering import loose_files
+from eaas.workflows.ingest.mets_files import is_mets, mets_in, without_listed
+
+Grouping = Literal["auto", "one", "collection"]
+
+MOST_ARTIFACTS = 2000
+_IMAGES = {
+    *(".iso", ".img", ".ima", ".dsk", ".bin", ".cue", ".toast", ".cdr", ".nrg", ".mdf", ".mds"),
+    *(".ccd", ".dmg", ".chd", ".zip", ".7z", ".gz", ".xz"),
+}
+_ON_A_DISC = {".exe", ".com", ".bat", ".inf", ".dir", ".dxr"}
+_PAPERWORK = PICTURES | {".txt", ".md", ".pdf", ".csv", ".xlsx", ".docx", ".log", ".db", ".ini"}
+
+
+@dataclass
+class Part:
+    paths: list[Path]
+    papers: list[Path] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        more = len(self.paths) - 1
+        return file_name(self.paths[0]) + (f" and {more} more" if more else "")
+
+
+@dataclass
+class GroupedUpload:
+    parts: list[Part] = field(default_factory=list)
+    left_out: list[Path] = field(default_factory=list)
+
+
+def divide(dropped: list[Path], grouping: Grouping) -> GroupedUpload:
+    dropped = without_listed(dropped)
+    if grouping == "one":
+        return GroupedUpload([Part(without_companions(dropped))])
+    division = GroupedUpload()
+    _add_files(division, [path for path in dropped if path.is_file()])
+    folders = [path for path in dropped if path.is_dir()]
+    if grouping == "collection":
+        for folder in folders:
+            _add_collection(division, folder)
+    else:
+        _add_folders(division, folders)
+    if not division.parts and len(dropped) == len(folders) == 1:
+        # A work may be nothing but pictures and texts.
+        return GroupedUpload([Part(dropped)])
+    if not division.parts:
+        raise BadInput(
+            f"{file_name(dropped[0])}: neither a disc image nor a folder of a disc's files. "
+            "To make a disc of loose files, send the folder that holds them."
+        )
+    if len(division.parts) > MOST_ARTIFACTS:
+        raise BadInput(f"That is more than {MOST_ARTIFACTS} artifacts; send it in parts.")
+    return division
+
+
+def gathered(part: Part, workspace: Path) -> list[Path]:
+    """The paths to ingest. Papers count as attachments only in a folder with their images."""
+    if not part.papers:
+        return part.paths
+    folder = workspace / arrange(part.paths).title.lstrip(".")
+    folder.mkdir(exist_ok=True)
+    neighbours = [path for path in part.paths[0].parent.iterdir() if path.is_file()]
+    images = [path for files in group(neighbours) if files[0] in part.paths for path in files]
+    for path in images + part.papers:
+        (folder / path.name).hardlink_to(path)
+    return [folder]
+
+
+def _add_files(division: GroupedUpload, files: list[Path]) -> None:
+    files = [file for file in files if not file.name.startswith(".")]
+    packages = [file for file in files if is_mets(file)]
+    division.parts += [Part([mets]) for mets in packages]
+    files = [file for file in files if file not in packages]
+    images = group(files)
+    parts = [Part(paths) for paths in sets_among(paths[0] for paths in images)]
+    namesakes = {path.stem.casefold(): part for part in parts for path in part.paths}
+    only = parts[0] if len(parts) == 1 else None
+    division.parts += parts
+    for other in sorted(set(files).difference(*images)):
+        suffix = other.suffix.lower()
+        if suffix in _IMAGES:
+            # Its ingest will say what is wrong with it.
+            division.parts.append(Part([other]))
+        elif suffix not in _ON_A_DISC and (owner := namesakes.get(other.stem.casefold(), only)):
+            owner.papers.append(other)
+        else:
+            division.left_out.append(other)
+
+
+def _add_folders(division: GroupedUpload, folders: list[Path]) -> None:
+    for members in sets_among(folder for folder in folders if not folder.name.startswith(".")):
+        first = members[0]
+        files = [file for member in members for file in loose_files(member)[0]]
+        if packages := [member for member in members if len(mets_in(member)) == 1]:
+            division.parts += [Part([member]) for member in packages]
+            _add_folders(division, [member for member in members if member not in packages])
+        elif all(file.suffix.lower() in _PAPERWORK or file.name.startswith(".") for file in files):
+            division.left_out += members
+        elif len(members) == 1 and _is_collection(first, files):
+            _add_collection(division, first)
+        else:
+            division.parts.append(Part(members))
+
+
+def _add_collection(division: GroupedUpload, folder: Path) -> None:
+    inside = without_listed(sorted(folder.iterdir()))
+    _add_files(division, [path for path in inside if path.is_file()])
+    _add_folders(division, [path for path in inside if path.is_dir()])
+
+
+def _is_collection(folder: Path, files: list[Path]) -> bool:
+    """A disc's own files may include images too, but then a program lies at the top."""
+    if any(file.parent == folder and file.suffix.lower() in _ON_A_DISC for file in files):
+        return False
+    if mets_in(folder) or any(mets_in(path) for path in folder.iterdir() if path.is_dir()):
+        return True
+    isos = [file for file in files if file.suffix.lower() == ".iso" and file.name[0] != "."]
+    damaged = set(isos).difference(*group(isos))
+    return len(find_artifacts(folder, files)) + len(damaged) > 1

@@ -1,0 +1,1 @@
+"""Running a site: backup, fixity, the doctor, usage and nodes."""

@@ -1,0 +1,1 @@
+"""Sessions of works and drafts: starting, freezing, kept changes and file transfer."""

@@ -1,0 +1,1 @@
+"""How well a work plays: evaluations, captures and first looks."""

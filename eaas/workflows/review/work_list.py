@@ -1,0 +1,126 @@
+"""Every artifact, with how far the curators have got with it."""
+
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import Field
+from sqlalchemy import ColumnElement, case, cast, exists, func, or_, select, tuple_, types
+
+from eaas.base.models import Model, Text
+from eaas.catalog.database import Transaction
+from eaas.catalog.tables.artifacts import Access, Artifact, ArtifactKind
+from eaas.catalog.tables.desk import DescriptionDraft
+from eaas.catalog.tables.evaluations import Evaluation
+from eaas.media.summary import Family
+from eaas.workflows.accounts.access import STAFF
+from eaas.workflows.app.installation import Installation
+from eaas.workflows.artifacts.records import find, sort_key
+from eaas.workflows.environments.readiness import statuses
+
+Status = Literal["new", "needs-environment", "evaluated", "published"]
+_MOST_WORDS = 12
+
+
+class Filter(Model):
+    q: Annotated[Text, Field(max_length=500)] = ""
+    """Words of the title, artist, archival id, id or source's name."""
+    status: Status | None = None
+    platform: Family | None = None
+    environment: Annotated[Text, Field(max_length=200)] | None = None
+    access: Access | None = None
+    kind: ArtifactKind | None = None
+
+
+class WorkListQuery(Filter):
+    limit: Annotated[int, Field(ge=1, le=1000)] = 50
+    after: str | None = None
+    """The id after which to go on. That artifact need not pass the filter."""
+
+
+class WorkListEntry(Model):
+    id: str
+    title: str
+    artist: str
+    year: int | None
+    archival_id: str | None
+    kind: ArtifactKind
+    platforms: list[Family]
+    environment: str | None
+    access: Access
+    thumbnail_sha256: str | None
+    status: Status
+    has_draft: bool
+    """Whether the caller has unsaved changes to it."""
+
+
+async def list_work(
+    installation: Installation, wanted: WorkListQuery, agent: str
+) -> tuple[list[WorkListEntry], str | None]:
+    """A page in order of title, and the `after` that gives the next one."""
+    async with installation.database.read() as transaction:
+        status = await _status(transaction, installation)
+        derived = {
+            "status": status,
+            "thumbnail_sha256": Artifact.thumbnail,
+            "has_draft": exists().where(
+                DescriptionDraft.artifact_id == Artifact.id, DescriptionDraft.agent == agent
+            ),
+        }
+        columns: list[ColumnElement[Any]] = [
+            derived[name].label(name) if name in derived else getattr(Artifact, name)
+            for name in WorkListEntry.model_fields
+        ]
+        query = select(*columns).where(*_conditions(wanted))
+        if wanted.status:
+            query = query.where(status == wanted.status)
+        if wanted.after:
+            last = await find(transaction, wanted.after, STAFF)
+            query = query.where(
+                tuple_(Artifact.sort_title, Artifact.id) > (last.sort_title, last.id)
+            )
+        query = query.order_by(Artifact.sort_title, Artifact.id).limit(wanted.limit + 1)
+        rows = (await transaction.execute(query)).mappings().all()
+    page = [WorkListEntry.model_validate(dict(row)) for row in rows[: wanted.limit]]
+    return page, page[-1].id if len(rows) > wanted.limit else None
+
+
+async def count_work(installation: Installation, wanted: Filter) -> dict[Status, int]:
+    """How many pass the rest of the filter, for each status."""
+    async with installation.database.read() as transaction:
+        status = await _status(transaction, installation)
+        each = select(status.label("status")).where(*_conditions(wanted)).subquery()
+        rows = await transaction.execute(
+            select(each.c.status, func.count()).group_by(each.c.status)
+        )
+        return dict.fromkeys(get_args(Status), 0) | {row[0]: row[1] for row in rows}
+
+
+async def _status(transaction: Transaction, installation: Installation) -> ColumnElement[str]:
+    ready = [status.id for status in await statuses(transaction, installation) if not status.needs]
+    return case(
+        (Artifact.published_at.is_not(None), "published"),
+        (Artifact.environment.is_(None) | Artifact.environment.not_in(ready), "needs-environment"),
+        (exists().where(Evaluation.artifact_id == Artifact.id), "evaluated"),
+        else_="new",
+    )
+
+
+def _conditions(wanted: Filter) -> list[ColumnElement[bool]]:
+    exact = wanted.model_dump(include={"environment", "access", "kind"}, exclude_none=True)
+    conditions = [getattr(Artifact, name) == value for name, value in exact.items()]
+    if wanted.platform:
+        conditions.append(cast(Artifact.platforms, types.Text).contains(f'"{wanted.platform}"'))
+    return conditions + [_mentions(word) for word in wanted.q.split()[:_MOST_WORDS]]
+
+
+def _mentions(word: str) -> ColumnElement[bool]:
+    # The database knows the letter case of ASCII only.
+    spellings = {word} if word.isascii() else {word, word.lower(), word.title(), word.upper()}
+    return or_(
+        Artifact.id == word.lower(),
+        Artifact.sort_title.contains(sort_key(word), autoescape=True),
+        *(
+            column.icontains(spelling, autoescape=True)
+            for column in (Artifact.artist, Artifact.archival_id, Artifact.source)
+            for spelling in spellings
+        ),
+    )

@@ -1,0 +1,119 @@
+import io
+
+import av
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from PIL import Image
+
+from eaas.emulation.display import BYTES_PER_SECOND, to_image
+from eaas.streaming import protocol
+from eaas.streaming.lossy import LOSSY
+from eaas.streaming.picture_encoder import Moment, PictureEncoder
+from eaas.streaming.sound import Piece, SoundEncoder, Timeline
+from tests.support import pitch
+
+
+class Canvas:
+    """A painter, and a viewer that decodes what it paints."""
+
+    def __init__(self, lossy, budget=200_000):
+        self.picture_encoder, self.budget, self.now = PictureEncoder(LOSSY.get(lossy)), budget, 0
+        self.image = Image.new("RGB", (1, 1))
+
+    def show(self, screen, changes_per_second=30):
+        self.now += 1 / 30
+        patches = self.picture_encoder.paint(
+            screen.copy(), Moment(self.now, changes_per_second, self.budget)
+        )
+        if self.image.size != screen.shape[::-1]:
+            self.image = Image.new("RGB", screen.shape[::-1])
+        for (x, y, *size), encoding, data in patches:
+            self.image.paste(self._decode(encoding, data).resize(size, 0), (x, y))
+        return patches
+
+    def _decode(self, encoding, data):
+        if encoding in (protocol.PNG, protocol.JPEG):
+            return Image.open(io.BytesIO(data)).convert("RGB")
+        if codec := {protocol.H264_KEY: "h264", protocol.VP8_KEY: "vp8"}.get(encoding):
+            self.decoder = av.CodecContext.create(codec, "r")
+        (frame,) = self.decoder.decode(av.Packet(data))
+        return frame.to_image()
+
+    def settle(self, screen):
+        while self.picture_encoder.rough:
+            self.show(screen, 0)
+        assert self.image == to_image(screen)
+
+
+def waves(number, height=240, width=320):
+    y, x = np.mgrid[:height, :width]
+    parts = [np.sin(x / 17 + number / 5), np.sin(y / 13 - number / 7), np.sin((x + y) / 29)]
+    return sum((127 + 120 * part).astype(np.uint32) << 8 * n for n, part in enumerate(parts))
+
+
+@pytest.mark.parametrize("lossy", LOSSY)
+def test_a_film_in_a_window_is_lossy_within_the_budget_and_then_exact(lossy):
+    canvas, screen = Canvas(lossy), np.full((480, 640), 0x336699, np.uint32)
+    screen[:20, ::2] = 0xFFFFFF
+    canvas.show(screen, 0)
+    sent = 0
+    for number in range(30):
+        screen[96:336, 160:480] = waves(number)
+        sent += sum(len(patch.data) for patch in canvas.show(screen))
+    error = np.abs(np.asarray(canvas.image).astype(int) - np.asarray(to_image(screen)))
+    assert sent < 1.2 * canvas.budget
+    assert 0 < error[96:336, 160:480].mean() < 4
+    assert not error[:96].any()
+    canvas.settle(screen)
+
+
+@pytest.mark.parametrize("lossy", ["h264", None])
+def test_light_motion_and_viewers_without_a_codec_stay_exact(lossy):
+    canvas, screen = Canvas(lossy), np.zeros((240, 320), np.uint32)
+    for number in range(10):
+        screen[:] = waves(number) if lossy is None else 0
+        screen[50:90, number * 5 :][:, :40] = 0xFF0000
+        assert {patch.encoding for patch in canvas.show(screen)} == {protocol.PNG}
+        assert canvas.image == to_image(screen)
+
+
+@settings(max_examples=25)
+@given(st.sampled_from(list(LOSSY)), st.integers(0, 2**32))
+def test_whatever_moves_the_picture_ends_exact(lossy, seed):
+    chance, canvas = np.random.default_rng(seed), Canvas(lossy)
+    for number in range(14):
+        if number == 0 or chance.random() < 0.1:
+            screen = np.zeros(chance.integers(1, 200, 2), np.uint32)
+        (top, left), (height, width) = chance.integers(0, screen.shape), chance.integers(1, 200, 2)
+        area = screen[top : top + height, left : left + width]
+        area[:] = chance.integers(0, 1 << 24, area.shape)
+        canvas.budget = chance.choice([20_000, 200_000, 2_000_000])
+        canvas.show(screen, chance.choice([0, 30]))
+    canvas.settle(screen)
+
+
+def tone(seconds):
+    wave = np.sin(np.arange(int(44_100 * seconds)) * 2 * np.pi * 440 / 44_100) * 12_000
+    return np.repeat(wave, 2).astype("<i2").tobytes()
+
+
+def test_sound_keeps_to_the_real_clock_when_the_emulator_loses_samples():
+    timeline, hundredth = Timeline(), tone(0.01)
+    for tick in range(3000):
+        now = tick / 100 * 1.01
+        for piece in timeline.add(hundredth, now):
+            assert -0.001 < now - piece.at - len(piece.pcm) / BYTES_PER_SECOND < 0.04
+    assert sum(len(list(timeline.add(bytes(len(hundredth)), now + n / 100))) for n in range(99)) < 5
+
+
+def test_opus_keeps_the_pitch_in_a_tenth_of_the_bytes():
+    encoder, pcm = SoundEncoder(frozenset({"opus"})), tone(1)
+    pieces = [Piece(n / 50, pcm[n * 3528 :][:3528]) for n in range(50)]
+    sounds = [sound for piece in pieces for sound in encoder.encode(piece, sparing=False)]
+    decoder = av.CodecContext.create("opus", "r")
+    frames = [f.to_ndarray()[0] for sound in sounds for f in decoder.decode(av.Packet(sound.data))]
+    assert pitch(np.concatenate(frames), 48_000) == pytest.approx(440, abs=2)
+    assert [sound.at for sound in sounds] == pytest.approx([n / 50 for n in range(49)])
+    assert sum(len(sound.data) for sound in sounds) < len(pcm) / 10
