@@ -1,4 +1,4 @@
-"""Where nodes fetch files from a gateway and bring results. Each transfer has its own secret URL."""
+"""Where nodes fetch files from a gateway and bring results, each at its own secret URL."""
 
 import asyncio
 import contextlib
