@@ -79,6 +79,10 @@ class RequestContext:
     def actor(self) -> Actor:
         return Actor(self.account().name, self.address)
 
+    def next_page(self, key: str | int | None, parameter: str = "after") -> str | None:
+        """The path of the page of this list that follows `key`, if there is one."""
+        return str(self.request.rel_url.update_query({parameter: key})) if key else None
+
     def refuse_unknown_token(self) -> None:
         """So that a script with a mistyped token is told so, and not treated as a visitor."""
         if self.token and self.user is None:

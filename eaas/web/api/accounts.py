@@ -124,5 +124,4 @@ async def create_sign_in_link(context: RequestContext, id: str) -> SignInLink:
 async def list_audit_entries(context: RequestContext, query: AuditQuery) -> Page[AuditRecord]:
     """The audit log, newest first."""
     items, before = await audit.list_entries(context.installation, query)
-    following = str(context.request.rel_url.update_query(before=before)) if before else None
-    return Page(items=items, next=following)
+    return Page(items=items, next=context.next_page(before, "before"))

@@ -25,7 +25,7 @@ async def list_artifacts(context: RequestContext, query: ListQuery) -> Page[Arti
     items, after = await records.list_artifacts(
         context.installation, context.audience, after=query.after, limit=query.limit
     )
-    return Page(items=items, next=after and str(context.request.rel_url.update_query(after=after)))
+    return Page(items=items, next=context.next_page(after))
 
 
 @api.route("GET", "/artifacts/{id}", "anyone")

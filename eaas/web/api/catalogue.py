@@ -23,7 +23,7 @@ async def search_catalogue(context: RequestContext, query: CatalogueQuery) -> Pa
     items, after = await find_works(
         context.installation, context.audience, query, limit=query.limit
     )
-    return Page(items=items, next=after and str(context.request.rel_url.update_query(after=after)))
+    return Page(items=items, next=context.next_page(after))
 
 
 @api.route("GET", "/catalogue/facets", "anyone")

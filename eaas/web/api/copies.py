@@ -39,8 +39,7 @@ async def list_copies(
 ) -> Page[visibility.ShownCopy]:
     """An artifact's access copies. Visitors get none unless a curator has opened them."""
     items, after = await visibility.list_copies(context.installation, id, context.audience, query)
-    following = str(context.request.rel_url.update_query(after=after)) if after else None
-    return Page(items=items, next=following)
+    return Page(items=items, next=context.next_page(after))
 
 
 @api.route("GET", "/artifacts/{id}/copies/{copy}", "anyone", media_type="application/octet-stream")

@@ -79,7 +79,7 @@ async def list_modules(context: RequestContext, query: ModulesQuery) -> Page[Mod
     rest = ids[bisect.bisect_right(ids, query.after) :]
     items = [records.module_record(graph.modules[id]) for id in rest[: query.limit]]
     after = items[-1].id if len(rest) > query.limit else None
-    return Page(items=items, next=after and str(context.request.rel_url.update_query(after=after)))
+    return Page(items=items, next=context.next_page(after))
 
 
 @api.route("POST", "/graph/modules", "curator", status=201)

@@ -12,7 +12,7 @@ api = Api()
 async def get_work_list(context: RequestContext, query: WorkListQuery) -> Page[WorkListEntry]:
     """Artifacts in order of title, each with its status."""
     items, after = await list_work(context.installation, query, context.curator().name)
-    return Page(items=items, next=after and str(context.request.rel_url.update_query(after=after)))
+    return Page(items=items, next=context.next_page(after))
 
 
 @api.route("GET", "/artifacts/{id}/draft", "curator")

@@ -114,7 +114,7 @@ async def list_reports(context: RequestContext, query: ReportQuery) -> Page[repo
         after=query.after,
         limit=query.limit,
     )
-    return Page(items=items, next=after and str(context.request.rel_url.update_query(after=after)))
+    return Page(items=items, next=context.next_page(after))
 
 
 @api.route("POST", "/reports/{id}/accept", "curator")

@@ -28,8 +28,7 @@ async def list_files(
 ) -> Page[MediumFileRecord]:
     """The files on an artifact's media, each with what was found in it."""
     items, after = await files.list_files(context.installation, id, query)
-    following = str(context.request.rel_url.update_query(after=after)) if after else None
-    return Page(items=items, next=following)
+    return Page(items=items, next=context.next_page(after))
 
 
 @api.route("GET", "/artifacts/{id}/folders", "curator")

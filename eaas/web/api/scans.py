@@ -76,7 +76,7 @@ async def list_scanned_files(
 ) -> Page[FileRecord]:
     """The records of a folder's files, in order of path."""
     items, after = await files.list_files(context.installation, id, query)
-    return Page(items=items, next=after and str(context.request.rel_url.update_query(after=after)))
+    return Page(items=items, next=context.next_page(after))
 
 
 @api.route("GET", "/folders/{id}/moves", "curator")
@@ -85,7 +85,7 @@ async def list_moves(context: RequestContext, id: str, query: MovesQuery) -> Pag
     rest = [m for m in await moves.list_moves(context.installation, id) if m.source > query.after]
     items = rest[: query.limit]
     after = items[-1].source if len(rest) > query.limit else None
-    return Page(items=items, next=after and str(context.request.rel_url.update_query(after=after)))
+    return Page(items=items, next=context.next_page(after))
 
 
 @api.route("POST", "/folders/{id}/moves/confirm", "curator")

@@ -1,4 +1,4 @@
-/** Asking the server again and again, until what a page waits for has happened. */
+/** Looking again and again, until what a page waits for has happened. */
 
 /**
  * Run `step` now, and again after each pause for as long as it answers true. Steps never overlap.

@@ -1,6 +1,7 @@
 /** Sending files in pieces, and going on where a dropped connection or a reload left off. */
 
 import { ApiError, apiUrl, call } from "./api.js";
+import { poll } from "./poll.js";
 
 const PIECE = 8 * 2 ** 20;
 const MOST_TRIES = 8;
@@ -133,11 +134,11 @@ export async function ingestSoftware(chosen, tell) {
   const body = { upload: await upload(chosen, tell), grouping: "one", kind: "software" };
   /** @type {Ingest} */
   let job = (await call("POST", "ingests", { body })).items[0];
-  while (isUnderWay(job)) {
+  await poll(async () => {
     tell(`${job.step?.name ?? "Waiting"}…`);
-    await new Promise((resolve) => setTimeout(resolve, 300));
     job = await call("GET", `ingests/${job.id}`);
-  }
+    return isUnderWay(job);
+  }, 300);
   await call("DELETE", `ingests/${job.id}`);
   if (!job.artifact) throw new Error(job.problem ?? "");
   return job.artifact;

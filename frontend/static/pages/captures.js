@@ -3,6 +3,7 @@
 import { call, messageOf } from "../lib/api.js";
 import { part } from "../lib/dom.js";
 import { onSubmit, refresh } from "../lib/forms.js";
+import { poll } from "../lib/poll.js";
 import { Player } from "../player/player.js";
 
 const POLL_MILLISECONDS = 500;
@@ -30,16 +31,16 @@ function clock(seconds) {
 /** Show a session's film until it is kept, however it ends. @param {string} path */
 async function follow(path) {
   const ask = () => call("GET", `${path}/film`).catch(() => ({ recording: false }));
-  let film = await ask();
-  if (!film.recording || filmed) return;
+  if (!(await ask()).recording || filmed) return;
   filmed = path;
   filmButton.textContent = "Stop film";
   filmTime.hidden = false;
-  while (film.recording) {
+  await poll(async () => {
+    const film = await ask();
+    if (!film.recording) return false;
     filmTime.textContent = `Filming ${clock(film.seconds)} of at most ${clock(film.longest)}`;
-    await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS));
-    film = await ask();
-  }
+    return true;
+  }, POLL_MILLISECONDS);
   filmed = null;
   filmButton.textContent = "Start film";
   filmTime.hidden = true;

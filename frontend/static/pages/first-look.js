@@ -3,6 +3,7 @@
 import { call } from "../lib/api.js";
 import { part } from "../lib/dom.js";
 import { onSubmit, refresh } from "../lib/forms.js";
+import { poll } from "../lib/poll.js";
 
 const POLL_MILLISECONDS = 1500;
 const RUN = "first-looks/run";
@@ -21,12 +22,9 @@ onSubmit(form, async (data) => {
 /** The page is renewed only when the run has moved on, so that focus and selection stay. */
 async function follow() {
   const bar = form.querySelector("progress");
-  try {
-    const run = bar && (await call("GET", RUN));
-    if (bar && (!run.running || run.done !== bar.value)) await refresh();
-  } catch {
-    // The server may be restarting.
-  }
-  setTimeout(follow, POLL_MILLISECONDS);
+  const run = bar && (await call("GET", RUN));
+  if (bar && (!run.running || run.done !== bar.value)) await refresh();
+  return true;
 }
-follow();
+// A failure is not shown, since the server may be restarting.
+poll(follow, POLL_MILLISECONDS, () => {});

@@ -3,6 +3,7 @@
 import { call } from "../lib/api.js";
 import { part } from "../lib/dom.js";
 import { onSubmit, refresh } from "../lib/forms.js";
+import { poll } from "../lib/poll.js";
 
 const POLL_MILLISECONDS = 700;
 
@@ -17,10 +18,10 @@ onSubmit(scan, async (data) => {
     status = await call("POST", `${folder}/scan`, { body: { ingest: data.has("ingest") } });
   }
   delete page.dataset.scanning;
-  while (status.scanning) {
-    await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS));
+  await poll(async () => {
     status = await call("GET", folder);
-  }
+    return status.scanning;
+  }, POLL_MILLISECONDS);
   await refresh();
   if (status.problem) throw new Error("The scan failed.");
   return "Scanned.";

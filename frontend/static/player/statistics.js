@@ -1,6 +1,7 @@
 /** The stream's figures, laid over the picture. An evaluation records the same ones. */
 
 import { part } from "../lib/dom.js";
+import { poll } from "../lib/poll.js";
 
 /**
  * @typedef {HTMLElement & { figures: import("./meter.js").Figures | null, encoding?: string }} Source
@@ -12,18 +13,19 @@ const styles = Object.assign(document.createElement("link"), { rel: "stylesheet"
 /** @param {Source} player */
 export function toggleStatistics(player) {
   const open = player.querySelector(".statistics");
-  if (open) return open.remove();
+  open?.remove();
+  if (open) return;
   document.head.append(styles);
   const list = Object.assign(document.createElement("dl"), { className: "statistics" });
   part(player, ".stage", HTMLElement).append(list);
   const update = () => {
-    if (!list.isConnected) return;
+    if (!list.isConnected) return false;
     list.replaceChildren(
       ...rows(player).flatMap(([term, value]) => [cell("dt", term), cell("dd", value)]),
     );
-    setTimeout(update, 1000);
+    return true;
   };
-  return update();
+  poll(update, 1000);
 }
 
 /** @param {Source} player */

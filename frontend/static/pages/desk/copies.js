@@ -3,6 +3,7 @@
 import { apiUrl, call, messageOf } from "../../lib/api.js";
 import { part } from "../../lib/dom.js";
 import { onSubmit } from "../../lib/forms.js";
+import { poller } from "../../lib/poll.js";
 import { element, size } from "./elements.js";
 
 /** @typedef {Record<string, any> & { losses: string[], converters: string[] }} Copy */
@@ -108,15 +109,13 @@ export function convertAll(section, route) {
   const stop = part(form, "[value=stop]", HTMLButtonElement);
   const summary = part(form, "[role=status]", HTMLElement);
   const failures = part(form, ".copy-failures", HTMLElement);
-  let timer = 0;
+  const follow = poller(update, POLL_MS);
 
-  async function follow() {
+  async function update() {
     const state = await call("GET", `${route}/conversion`).catch((error) => {
       summary.textContent = messageOf(error);
     });
-    clearTimeout(timer);
-    if (state ? state.running : !stop.hidden) timer = setTimeout(follow, POLL_MS);
-    if (!state) return;
+    if (!state) return !stop.hidden;
     const { running, total, converted, failed, problem } = state;
     const hadFocus = form.contains(document.activeElement) && stop.hidden === running;
     [bar.hidden, stop.hidden, start.hidden] = [!running, !running, running || converted >= total];
@@ -128,11 +127,12 @@ export function convertAll(section, route) {
     failures.replaceChildren(
       ...state.failures.map((/** @type {{ cause: string }} */ f) => element("li", {}, f.cause)),
     );
+    return running;
   }
 
   onSubmit(form, async (data) => {
     await call(data.get("action") === "stop" ? "DELETE" : "POST", `${route}/conversion`);
-    await follow();
+    follow();
     return "";
   });
   follow();

@@ -3,6 +3,7 @@
 import { call, messageOf } from "../../lib/api.js";
 import { part } from "../../lib/dom.js";
 import { pageUrl, refresh } from "../../lib/forms.js";
+import { poller } from "../../lib/poll.js";
 import { isUnderWay } from "../../lib/upload.js";
 import { button, element } from "./elements.js";
 
@@ -16,24 +17,20 @@ const clear = part(section, "[name=clear]", HTMLButtonElement);
 
 /** @type {Map<string, { job: Ingest, row: HTMLElement }>} */
 let shown = new Map();
-let timer = 0;
-let latest = 0;
+let isFirst = true;
 
-export async function followJobs() {
-  clearTimeout(timer);
-  const turn = ++latest;
-  try {
-    /** @type {{ items: Ingest[] }} */
-    const { items } = await call("GET", "ingests");
-    if (turn !== latest) return;
-    const arrived = items.some((job) => job.artifact && !shown.get(job.id)?.job.artifact);
-    show(items);
-    if (items.some(isUnderWay)) timer = setTimeout(followJobs, POLL_MS);
-    if (arrived && turn > 1) await refresh();
-  } catch (error) {
-    summary.textContent = messageOf(error);
-    if (turn === latest) timer = setTimeout(followJobs, 5 * POLL_MS);
-  }
+export const followJobs = poller(update, POLL_MS, (error) => {
+  summary.textContent = messageOf(error);
+});
+
+async function update() {
+  /** @type {{ items: Ingest[] }} */
+  const { items } = await call("GET", "ingests");
+  const arrived = items.some((job) => job.artifact && !shown.get(job.id)?.job.artifact);
+  show(items);
+  if (arrived && !isFirst) await refresh();
+  isFirst = false;
+  return items.some(isUnderWay);
 }
 
 /** A row is kept while its state is, so that the keyboard's focus stays. @param {Ingest[]} jobs */

@@ -2,6 +2,7 @@
 
 import { call } from "../../lib/api.js";
 import { part } from "../../lib/dom.js";
+import { poll } from "../../lib/poll.js";
 import { currentPlayer } from "./findings.js";
 
 const FIRST_MS = 2000;
@@ -34,7 +35,7 @@ async function update() {
     // If the server cannot be reached, what is shown stands until the next try.
     await call("GET", `artifacts/${section.dataset.work}/fidelity?${query}`).then(show, () => {});
   }
-  setTimeout(update, figures ? AGAIN_MS : FIRST_MS);
+  return true;
 }
 
-setTimeout(update, FIRST_MS);
+poll(() => !currentPlayer()?.figures, FIRST_MS).then(() => poll(update, AGAIN_MS));
