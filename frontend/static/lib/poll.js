@@ -1,62 +1,51 @@
 /** Looking again and again, until what a page waits for has happened. */
 
+/** @typedef {() => boolean | Promise<boolean>} Step True if another step is to follow. */
+/** @typedef {(error: unknown) => void} OnError */
+
 /**
- * Run `step` now, and again after each pause for as long as it answers true. Steps never overlap.
- * A failure ends it, unless `onError` is given: then it is told, and the next pause is longer.
- * @param {() => boolean | Promise<boolean>} step
- * @param {number} pause In milliseconds.
- * @param {(error: unknown) => void} [onError]
+ * Take a step now, and another after each pause. A failure ends it, unless `onError` is given:
+ * then that is told, and the next pause is longer.
+ * @param {Step} step @param {number} pause In milliseconds. @param {OnError} [onError]
  * @returns {Promise<void>} Settles after the last step.
  */
-export function poll(step, pause, onError) {
-  return poller(step, pause, onError)();
+export async function poll(step, pause, onError) {
+  for (;;) {
+    const wait = await pauseAfter(step, pause, onError);
+    if (wait === null) return;
+    await new Promise((resolve) => setTimeout(resolve, wait));
+  }
 }
 
 /**
- * A `poll` for pages on which an action changes the answer. Calling the result starts it, or, if
- * it is under way, has it take another step at once.
- * @param {() => boolean | Promise<boolean>} step
- * @param {number} pause
- * @param {(error: unknown) => void} [onError]
- * @returns {() => Promise<void>}
+ * A `poll` for pages on which an action changes the answer. Steps never overlap.
+ * @param {Step} step @param {number} pause @param {OnError} [onError]
+ * @returns {() => Promise<void>} Starts it or cuts its pause short, and settles after that step.
  */
 export function poller(step, pause, onError) {
-  /** @type {Promise<void> | null} */
-  let running = null;
-  let asked = false;
-  let wake = () => {};
+  let timer = 0;
+  let latest = Promise.resolve();
 
-  async function nextPause() {
-    try {
-      return (await step()) ? pause : null;
-    } catch (error) {
-      if (!onError) throw error;
-      onError(error);
-      return 4 * pause;
-    }
+  async function takeStep() {
+    clearTimeout(timer);
+    const wait = await pauseAfter(step, pause, onError);
+    if (wait !== null) timer = setTimeout(follow, wait);
   }
 
-  async function run() {
-    try {
-      while (asked) {
-        asked = false;
-        const wait = await nextPause();
-        if (wait === null || asked) continue;
-        await new Promise((resolve) => {
-          wake = () => resolve(null);
-          setTimeout(resolve, wait);
-        });
-        asked = true;
-      }
-    } finally {
-      running = null;
-    }
+  function follow() {
+    latest = latest.then(takeStep, takeStep);
+    return latest;
   }
+  return follow;
+}
 
-  return () => {
-    asked = true;
-    wake();
-    running ??= run();
-    return running;
-  };
+/** @param {Step} step @param {number} pause @param {OnError} [onError] */
+async function pauseAfter(step, pause, onError) {
+  try {
+    return (await step()) ? pause : null;
+  } catch (error) {
+    if (!onError) throw error;
+    onError(error);
+    return 4 * pause;
+  }
 }

@@ -132,7 +132,7 @@ export function convertAll(section, route) {
 
   onSubmit(form, async (data) => {
     await call(data.get("action") === "stop" ? "DELETE" : "POST", `${route}/conversion`);
-    follow();
+    await follow();
     return "";
   });
   follow();
