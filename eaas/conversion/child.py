@@ -1,13 +1,11 @@
 """The worker process: reads a line that asks for a conversion or a comparison, and answers it."""
 
 import importlib
-import json
-import os
 import resource
-import sys
 import time
 from typing import Any
 
+from eaas.base.worker_loop import serve
 from eaas.conversion.jobs import Absent, BadCopy, Failed, File, cause_of
 
 LARGEST_COPY = 32 * 10**9
@@ -47,14 +45,7 @@ def _answer(request: dict[str, Any]) -> dict[str, Any]:
 
 def main() -> None:
     resource.setrlimit(resource.RLIMIT_FSIZE, (LARGEST_COPY, LARGEST_COPY))
-    answers = os.fdopen(os.dup(1), "w", buffering=1)
-    # What a library prints must not be taken for an answer.
-    nowhere = os.open(os.devnull, os.O_WRONLY)
-    os.dup2(nowhere, 1)
-    os.dup2(nowhere, 2)
-    answers.write("ready\n")
-    for line in sys.stdin:
-        answers.write(json.dumps(_answer(json.loads(line))) + "\n")
+    serve(_answer)
 
 
 if __name__ == "__main__":

@@ -1,20 +1,16 @@
 """A sandboxed process for the tools, kept between files and replaced when one breaks it."""
 
 import contextlib
-import json
 import os
 import shutil
-import signal
-import subprocess
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from eaas.base.lines import Lines
-from eaas.base.python_child import python_command
-from eaas.base.sandbox import Sandbox, clean_environment
+from eaas.base.sandbox import Sandbox
 from eaas.base.scratch import scratch_folder
 from eaas.base.text import human_size
+from eaas.base.worker import Crashed, NotStarted, SandboxedWorker, python_command
 from eaas.conversion.jobs import Absent, BadCopy, Failed
 
 MEMORY = 2 * 10**9
@@ -44,7 +40,7 @@ class Worker:
         self._scratch = scratch
         self._stack = contextlib.ExitStack()
         self._folder: Path | None = None
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: SandboxedWorker | None = None
 
     @property
     def inbox(self) -> Path:
@@ -55,20 +51,17 @@ class Worker:
         return self._home() / "out"
 
     def ask(self, request: dict[str, Any], seconds: float) -> dict[str, Any]:
-        process = self._running()
+        process = self._process = self._process or self._new_process()
         try:
-            assert process.stdin
-            process.stdin.write(json.dumps(request).encode() + b"\n")
-            process.stdin.flush()
-            answer = dict(json.loads(self._lines.next(seconds)))
-        except BaseException as error:
-            self._stop()
-            if isinstance(error, TimeoutError):
-                raise Failed(f"it took more than the limit of {seconds:g} seconds") from error
-            if isinstance(error, OSError | EOFError | ValueError | TypeError):
-                limit = human_size(MEMORY)
-                raise Failed(f"the tool crashed, or needed more than {limit} of memory") from error
-            raise
+            process.send([request])
+            answer = process.receive(seconds)
+        except NotStarted as error:
+            raise Absent(f"the worker could not start: {error}") from None
+        except TimeoutError as error:
+            raise Failed(f"it took more than the limit of {seconds:g} seconds") from error
+        except Crashed as error:
+            limit = human_size(MEMORY)
+            raise Failed(f"the tool crashed, or needed more than {limit} of memory") from error
         if "failed" in answer:
             kind = Absent if answer.get("absent") else BadCopy if answer.get("bad_copy") else Failed
             raise kind(answer["failed"])
@@ -83,9 +76,10 @@ class Worker:
                     Path(entry).unlink(missing_ok=True)
 
     def close(self) -> None:
-        self._stop()
+        if self._process:
+            self._process.stop()
         self._stack.close()
-        self._folder = None
+        self._folder = self._process = None
 
     def _home(self) -> Path:
         if self._folder is None:
@@ -94,43 +88,16 @@ class Worker:
             self.outbox.mkdir()
         return self._folder
 
-    def _running(self) -> subprocess.Popen[bytes]:
-        if self._process and self._process.poll() is None:
-            return self._process
-        self._stop()
-        self._process = subprocess.Popen(
-            python_command(
-                "eaas.conversion.child",
-                self._sandbox,
-                memory=MEMORY,
-                readable=[self.inbox, *filter(Path.exists, _CONFIGURATION)],
-                writable=[self.outbox],
-            ),
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            cwd=os.sep,
-            env=clean_environment(Path(os.sep), _VARIABLES | {"TMPDIR": str(self.outbox)}),
-            start_new_session=True,
+    def _new_process(self) -> SandboxedWorker:
+        command = python_command(
+            "eaas.conversion.child",
+            self._sandbox,
+            memory=MEMORY,
+            readable=[self.inbox, *filter(Path.exists, _CONFIGURATION)],
+            writable=[self.outbox],
         )
-        assert self._process.stdout
-        self._lines = Lines(self._process.stdout, self._check)
-        try:
-            if cause := self._lines.failure_to_start():
-                raise Absent(f"the worker could not start: {cause}")
-        except BaseException:
-            self._stop()
-            raise
-        return self._process
+        return SandboxedWorker(command, _VARIABLES | {"TMPDIR": str(self.outbox)}, self._check)
 
     def _check(self) -> None:
         if self.abandoned():
             raise Abandoned
-
-    def _stop(self) -> None:
-        process, self._process = self._process, None
-        if process:
-            # Leaving the block closes the pipes and waits. The group includes ImageMagick.
-            with contextlib.suppress(BrokenPipeError, ProcessLookupError), process:
-                if process.returncode is None:
-                    os.killpg(process.pid, signal.SIGKILL)

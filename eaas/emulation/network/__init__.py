@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
 from eaas.base.programs import Program, debian_program
-from eaas.base.python_child import python_command
+from eaas.base.worker import python_command
 from eaas.emulation.network.addresses import GUEST_NETWORK
 from eaas.emulation.network.host import routing_sockets
 from eaas.emulation.process import Child

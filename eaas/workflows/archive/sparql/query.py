@@ -11,10 +11,10 @@ from pydantic import Field
 
 from eaas.base.errors import BadInput, Unavailable
 from eaas.base.models import Model, Text
-from eaas.base.python_child import python_command
 from eaas.base.sandbox import clean_environment
 from eaas.base.scratch import scratch_folder
 from eaas.base.threads import entered_in_thread
+from eaas.base.worker import python_command
 from eaas.catalog.database import Database
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.archive.sparql.snapshot import write_snapshot
