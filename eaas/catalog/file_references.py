@@ -1,15 +1,17 @@
 """Every stored file that the catalogue names."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
-from sqlalchemy import select
+from sqlalchemy import Text, cast, select
 
 from eaas.catalog.database import Transaction
-from eaas.catalog.tables.artifacts import Artifact
+from eaas.catalog.tables.artifacts import Artifact, Attachment
 from eaas.catalog.tables.captures import Capture
 from eaas.catalog.tables.copies import AccessCopy
 from eaas.catalog.tables.environments import Revision
 from eaas.catalog.tables.frozen import FrozenState
+from eaas.catalog.tables.media import Medium, Original
 from eaas.emulation.environment import Environment
 
 
@@ -38,6 +40,20 @@ async def holdings(transaction: Transaction) -> list[Holding]:
     for sha256, name, artifact_id in await transaction.execute(copies):
         found.append(Holding(sha256, f"the access copy {name}", artifact_id))
     return found
+
+
+async def held_among(transaction: Transaction, checksums: Collection[str]) -> set[str]:
+    """Those of a few that `holdings` would give, without loading any record."""
+    held: set[str | None] = set()
+    owners = (Attachment, Original, Medium, Capture, AccessCopy)
+    for column in (Artifact.thumbnail, *(table.sha256 for table in owners)):
+        held.update(await transaction.scalars(select(column).where(column.in_(checksums))))
+    for document in (FrozenState.files, Revision.description, Medium.tracks):
+        for sha256 in set(checksums) - held:
+            named = cast(document, Text).contains(sha256, autoescape=True)
+            if await transaction.scalar(select(select(document).where(named).exists())):
+                held.add(sha256)
+    return {sha256 for sha256 in checksums if sha256 in held}
 
 
 def holdings_of(artifact: Artifact) -> list[Holding]:

@@ -11,7 +11,7 @@ from sqlalchemy.ext.asyncio import AsyncEngine, create_async_engine
 from eaas.base.errors import EaasError, Unavailable
 
 BUSY_SECONDS = 60
-"""How long a writer waits for its turn."""
+"""How long a writer waits for those of its own process, and then for those of others."""
 
 
 class Location(abc.ABC):
@@ -40,8 +40,10 @@ class Location(abc.ABC):
     @abc.abstractmethod
     def number_after(self, connection: Connection, table: str, column: str, last: int) -> None: ...
 
-    def pool(self) -> AsyncEngine:
-        engine = create_async_engine(**self._arguments(blocking=False))
+    def pool(self, kept: int, more: int = 0) -> AsyncEngine:
+        """Keeps `kept` connections open once they are used, and opens `more` under load."""
+        arguments = self._arguments(blocking=False)
+        engine = create_async_engine(**arguments, pool_size=kept, max_overflow=more)
         self._configure(engine.sync_engine)
         return engine
 

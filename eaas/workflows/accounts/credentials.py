@@ -181,6 +181,9 @@ def digest(secret: str) -> str:
 
 
 async def _note_use(installation: Installation, token: Credential) -> None:
+    if installation.database.is_writing:
+        # A request that only reads does not queue for this. A later one notes it.
+        return
     if token.last_used_at is None or now() - token.last_used_at > _LAST_USE_PRECISION:
         async with installation.database.write() as transaction:
             await transaction.execute(

@@ -17,7 +17,7 @@ from eaas.base.errors import BadInput, Conflict, Forbidden, NotFound, Unavailabl
 from eaas.base.models import Model, Text, validated
 from eaas.base.threads import entered_in_thread
 from eaas.catalog.database import Transaction
-from eaas.catalog.file_references import holdings
+from eaas.catalog.file_references import held_among
 from eaas.catalog.revisions import current_revision
 from eaas.catalog.store import Staged, Store, checksum, sync
 from eaas.catalog.tables.artifacts import Artifact
@@ -73,10 +73,12 @@ def checked_state(store: Store, state: FrozenState) -> Frozen:
     return Frozen(stored.machine, memory, disks)
 
 
-def remove_files(store: Store, unwanted: Iterable[str]) -> None:
-    """Blocks."""
+def _unlink(store: Store, unwanted: Iterable[str], open_files: contextlib.ExitStack) -> None:
+    """Blocks. Freeing a file's space is the slow part, and waits until `open_files` closes."""
     for sha256 in unwanted:
         if len(sha256) == 64 and sha256.isalnum():
+            with contextlib.suppress(OSError):
+                open_files.enter_context(store.path(sha256).open("rb"))
             store.path(sha256).unlink(missing_ok=True)
 
 
@@ -311,11 +313,14 @@ async def _record(
 
 async def _release(installation: Installation, files: Sequence[dict[str, Any]]) -> None:
     """Delete those that nothing else names: each state is as large as its guest's memory."""
-    if files:
-        async with installation.database.write() as transaction:
-            held = {holding.sha256 for holding in await holdings(transaction)}
-            unwanted = {file["sha256"] for file in files} - held
-            await asyncio.to_thread(remove_files, installation.store, unwanted)
+    if not (checksums := {file["sha256"] for file in files}):
+        return
+    async with (
+        entered_in_thread(contextlib.ExitStack()) as open_files,
+        installation.database.write() as transaction,
+    ):
+        unwanted = checksums - await held_among(transaction, checksums)
+        await asyncio.to_thread(_unlink, installation.store, unwanted, open_files)
 
 
 def _event(state: FrozenState, agent: str, action: str, **more: Any) -> Event:

@@ -12,6 +12,7 @@ from eaas.base.progress import Progress, in_thread, unwatched
 from eaas.base.text import file_name, printable
 from eaas.base.threads import entered_in_thread
 from eaas.catalog.revisions import current_revision
+from eaas.catalog.store import sync
 from eaas.catalog.tables.events import Event
 from eaas.emulation.environment import Environment
 from eaas.metadata.export import Export
@@ -81,6 +82,8 @@ async def import_artifact(
         try:
             await check_parts(installation, arrival, workspace)
             progress("Storing", None)
+            for staged in arrival.staged.values():
+                await asyncio.to_thread(sync, staged.path)
             async with installation.database.write() as transaction:
                 await refuse_held(transaction, export)
                 if not administrator:
@@ -93,20 +96,21 @@ async def import_artifact(
                 )
                 # Last, so that a refusal leaves no file; they are on the disk already.
                 await asyncio.to_thread(store.keep, *arrival.staged.values())
-                lacking = []
-                if artifact.environment:
-                    current = await current_revision(transaction, artifact.environment)
-                    lacking = missing_parts(store, Environment.model_validate(current.description))
         except (StatementError, OverflowError) as error:
             cause = getattr(error, "orig", error)
             raise BadInput(f"{path}: its records do not fit the catalogue: {cause}") from error
         except (BadInput, Conflict) as error:
             raise type(error)(f"{path}: {error}") from error
+    parts = []
+    if artifact.environment:
+        async with installation.database.read() as transaction:
+            current = await current_revision(transaction, artifact.environment)
+        parts = missing_parts(store, Environment.model_validate(current.description))
     return Imported(
         id=artifact.id,
         title=artifact.title,
         environment=artifact.environment,
-        needs=lacking,
+        needs=parts,
         missing=missing,
         notes=notes,
     )

@@ -16,6 +16,7 @@ from eaas.workflows.artifacts.spreadsheet.columns import Column, header_score, r
 from eaas.workflows.artifacts.spreadsheet.plan import Edit, RowError, plan
 
 _WANTED = "one of them must be “id”, “archival id” or “file”"
+_ARTIFACTS_AT_ONCE = 500
 
 
 @dataclass(frozen=True)
@@ -54,16 +55,14 @@ async def import_descriptions(
         read_table, path, header_score, _WANTED, encoding=encoding, sheet=sheet
     )
     columns, unknown = read_columns(table, path)
-    database = installation.database
-    async with database.read() if dry_run else database.write() as transaction:
+    async with installation.database.read() as transaction:
         artifacts = list(await transaction.scalars(select(Artifact).order_by(Artifact.id)))
         environments = await current_revisions(transaction)
-        edits, errors = await asyncio.to_thread(plan, table, columns, artifacts, environments)
-        changes = [(edit, change) for edit in edits if (change := _change(edit)).fields]
-        applied = not dry_run and (skip_errors or not errors)
-        if applied:
-            for edit, _ in changes:
-                await apply_description(transaction, edit.artifact, edit.description, agent)
+    edits, errors = await asyncio.to_thread(plan, table, columns, artifacts, environments)
+    changes = [(edit, change) for edit in edits if (change := _change(edit)).fields]
+    applied = not dry_run and (skip_errors or not errors)
+    if applied:
+        await _apply(installation, [edit for edit, _ in changes], agent)
     return Report(
         applied=applied,
         sheet=table.sheet,
@@ -73,6 +72,18 @@ async def import_descriptions(
         unchanged=len(edits) - len(changes),
         errors=errors,
     )
+
+
+async def _apply(installation: Installation, edits: list[Edit], agent: str) -> None:
+    """To the artifacts as they are by now, so that the events keep the right old values."""
+    async with installation.database.write() as transaction:
+        for start in range(0, len(edits), _ARTIFACTS_AT_ONCE):
+            batch = edits[start : start + _ARTIFACTS_AT_ONCE]
+            query = select(Artifact).where(Artifact.id.in_([edit.artifact.id for edit in batch]))
+            present = {artifact.id: artifact for artifact in await transaction.scalars(query)}
+            for edit in batch:
+                artifact = present[edit.artifact.id]
+                await apply_description(transaction, artifact, edit.description, agent)
 
 
 def _change(edit: Edit) -> Change:

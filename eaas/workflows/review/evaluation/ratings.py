@@ -19,6 +19,8 @@ from eaas.workflows.review.evaluation.vocabulary import vocabulary_of
 
 # A machine whose clock is behind can change an artifact without moving the latest time.
 _RECHECK_SECONDS = 60
+# Other writers come in between batches.
+_RATINGS_AT_ONCE = 20
 _fresh_at: WeakKeyDictionary[Database, tuple[object, ...]] = WeakKeyDictionary()
 
 
@@ -52,10 +54,10 @@ async def refresh_stale_ratings(installation: Installation) -> None:
         moment = await _moment(transaction)
         if _fresh_at.get(installation.database) == moment:
             return
-        stale = await _stale(transaction)
-    if stale:
+        stale = sorted(await _stale(transaction))
+    for start in range(0, len(stale), _RATINGS_AT_ONCE):
         async with installation.database.write() as transaction:
-            for artifact_id in await _stale(transaction):
+            for artifact_id in stale[start : start + _RATINGS_AT_ONCE]:
                 await refresh_rating(transaction, installation, artifact_id)
     _fresh_at[installation.database] = moment
 
