@@ -11,7 +11,7 @@ drives:
 suits:
   runs: [win32, win16]
   formats:
-    - {name: director, versions: [5, 12], needs_runtime: true}
+    - {name: director, versions: [5, 12], plays: [documents, projectors], needs_runtime: true}
 stand_in:
   systems: [windows]
   option: windows_version

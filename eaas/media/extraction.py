@@ -1,6 +1,7 @@
 """A medium's files in a folder, for an emulator that reads no disc."""
 
 import contextlib
+import mmap
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from eaas.base.errors import BadInput
 from eaas.media.characterise.job import telling_name
 from eaas.media.filesystems import open_image
 from eaas.media.filesystems.tree import Entry, Fork
+from eaas.media.projectors import members, write_member
 
 _LABEL_FILE = ".windows-label"
 """Where Wine reads a drive's label."""
@@ -23,7 +25,7 @@ class Extraction:
     """Each image, and the sectors at which its sessions begin."""
 
     def __call__(self, medium: int, side: int, folder: Path) -> None:
-        """A resource fork is NAME.rsrc."""
+        """A resource fork is NAME.rsrc, and the first movie inside a projector is NAME.first."""
         with open_image(*self.media[medium]) as contents:
             if not -len(contents.filesystems) <= side < len(contents.filesystems):
                 return
@@ -34,6 +36,9 @@ class Extraction:
                 if entry.resource and entry.resource.size:
                     _write(entry, entry.resource, folder / f"{entry.path}.rsrc")
         for entry in files:
+            if entry.mac_type == "APPL":
+                with contextlib.suppress(OSError, ValueError):
+                    _open_projector(folder / entry.path)
             for alias in _other_names(entry):
                 with contextlib.suppress(OSError):
                     (folder / alias).parent.mkdir(parents=True, exist_ok=True)
@@ -50,6 +55,20 @@ def _write(entry: Entry, fork: Fork, path: Path) -> None:
             file.writelines(fork.chunks())
         if entry.modified:
             os.utime(path, (entry.modified.timestamp(),) * 2)
+
+
+def _open_projector(path: Path) -> None:
+    """Its other movies and its casts go beside it, where the first movie will look for them."""
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        inside = members(data)
+        first = next((member for member in inside if member.is_movie), None)
+        if first:
+            write_member(data, first, path.with_name(f"{path.name}.first"))
+        for member in inside:
+            suffix = "" if "." in member.name else ".dxr" if member.is_movie else ".cxt"
+            if member.name:
+                with contextlib.suppress(FileExistsError):
+                    write_member(data, member, path.with_name(member.name + suffix))
 
 
 def _other_names(entry: Entry) -> list[str]:

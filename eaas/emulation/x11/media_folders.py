@@ -86,6 +86,10 @@ def copy_work(drive: Path, root: Path, program: Path, startup: Startup) -> tuple
     runtime = locate(drive, startup.runtime.program)
     if not runtime.is_file():
         raise Unavailable(f"The runtime, {startup.runtime.program}, is not on the system disk.")
+    if not startup.is_document:
+        program = program.with_name(f"{program.name}.first")
+        if not program.is_file():
+            raise Unavailable(f"No movie was found inside the projector {startup.path}.")
     # A runtime looks for its parts beside itself, and a movie for its linked files.
     folder = program.parent
     for name, source in ((runtime.name, runtime), (startup.runtime.opens, program)):

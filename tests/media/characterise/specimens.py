@@ -162,4 +162,22 @@ def windows_projector(program, tag, version):
     return program + tag + struct.pack("<I", start) + bundle + struct.pack("<I", len(program))
 
 
+def sized_movie(kind, start=0):
+    whole = movie(0x4C2, kind=kind, start=start)
+    return whole[:4] + struct.pack(">I", len(whole) - 8) + whole[8:]
+
+
+def mac_projector(files):
+    """The data fork of one that holds a file of each kind, by its path."""
+    names = b"".join(struct.pack(">I", len(n)) + n.encode() + bytes(-len(n) % 4) for n in files)
+    names = struct.pack(">4s4xI12xI4xH", b"Dict", 0, len(files), 18) + names
+    first = 8 + 76 + 20 * (len(files) + 1) + len(names)
+    places = [first + n * len(sized_movie(b"MV93")) for n in range(len(files))]
+    entries = [(b"Dict", first - len(names)), *((b"File", place) for place in places)]
+    head = struct.pack(">4sI4s4x4s4s8xI16x", b"PJ97", 8, b"RIFX", b"APPL", b"imap", 52)
+    head += struct.pack(">4s4xHH4xI12x", b"mmap", 24, 20, len(entries))
+    head += b"".join(struct.pack(">4s4xI8x", *entry) for entry in entries)
+    return head + names + b"".join(map(sized_movie, files.values(), places))
+
+
 PROJECTOR_3 = ne() + struct.pack("<H5xI9p", 1, 0, b"MAIN.MMM") + struct.pack("<I", len(ne()))

@@ -14,6 +14,7 @@ from eaas.emulation.emulator import Runtime, Startup
 from eaas.emulation.environment import Environment
 from eaas.emulation.file_layers import list_files
 from eaas.emulation.suits import Suits
+from eaas.emulation.x11.media_folders import copy_work
 from eaas.media.summary import MediaSummary
 from eaas.workflows.artifacts.records import Description, describe
 from eaas.workflows.environments.readiness import get_environment
@@ -23,7 +24,14 @@ from eaas.workflows.ingest.intake import ingest
 from eaas.workflows.needs.gaps import work_gap
 from eaas.workflows.needs.offers import accept_offers, list_offers
 from eaas.workflows.playback.view_paths import view_path_of
-from tests.media.characterise.specimens import movie, windows_projector
+from tests.media.characterise.specimens import (
+    mac_binary,
+    mac_projector,
+    movie,
+    resource_fork,
+    sized_movie,
+    windows_projector,
+)
 from tests.support.discs import disc_of, win32_program, write_folder
 
 FLASH_PLAYER = """
@@ -159,6 +167,23 @@ async def test_a_bare_movie_plays_once_a_runtime_is_named(installation, add, tmp
     assert (found.startup.runtime.opens, found.environment.display.width) == ("main.dir", 900)
     with pytest.raises(BadInput, match="not a Director projector"):
         await name_held(installation, "wine", holder.id, "Show/Other.dir", None, "test")
+
+
+async def test_a_macintosh_projectors_movies_reach_the_runtime(installation, add, tmp_path):
+    inside = mac_projector({"HD:Intro": b"MV93", "HD:Sounds": b"MC95"})
+    program = mac_binary(b"Piece", b"APPL", inside, resource_fork((b"CODE", 0, b"code")))
+    work = await add("a", {"Piece.bin": program})
+    assert work.environment == "wine"
+    await name_held(installation, "wine", (await add("b", STUB)).id, "Show/Stub.exe", None, "test")
+    found = await view_path(installation, work)
+    stub = tmp_path / "c" / found.startup.runtime.program
+    stub.parent.mkdir(parents=True)
+    stub.touch()
+    (disc := tmp_path / "disc").mkdir()
+    found.extract(0, -1, disc)
+    copy_work(tmp_path / "c", disc, disc / "Piece", found.startup)
+    assert (tmp_path / "c/WORK/STUB.DXR").read_bytes() == sized_movie(b"MV93")
+    assert (tmp_path / "c/WORK/Sounds.cxt").read_bytes() == sized_movie(b"MC95")
 
 
 async def test_waiting_works_move_at_once_but_not_a_curators_choice(installation, add):
