@@ -5,7 +5,7 @@ import os
 import subprocess
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from eaas.base.errors import Unavailable
@@ -17,8 +17,6 @@ BWRAP = debian_program("bwrap", "bubblewrap")
 _SYSTEM = ("/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64")
 _SYSTEM_CONFIGURATION = ("/etc/ld.so.cache", "/etc/alternatives", "/etc/fonts")
 _BASE_ENVIRONMENT = {"PATH": "/usr/local/bin:/usr/bin:/bin", "LANG": "C.UTF-8"}
-_OVERLAYS: dict[int, bool] = {}
-"""Whether a file system can hold an overlay's changes, by its device."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +45,8 @@ class Hardening:
 class Sandbox:
     enabled: bool
     extra_paths: tuple[Path, ...] = ()
+    _overlays: dict[int, bool] = field(default_factory=dict, repr=False, compare=False)
+    """Whether a file system can hold an overlay's changes, by its device."""
 
     @classmethod
     def from_settings(cls, settings: Settings) -> "Sandbox":
@@ -104,9 +104,9 @@ class Sandbox:
         if not self.enabled or _bwrap_version() < (0, 11):
             return False
         device = folder.stat().st_dev
-        if device not in _OVERLAYS:
-            _OVERLAYS[device] = self._try_overlay(folder)
-        return _OVERLAYS[device]
+        if device not in self._overlays:
+            self._overlays[device] = self._try_overlay(folder)
+        return self._overlays[device]
 
     def _try_overlay(self, folder: Path) -> bool:
         with tempfile.TemporaryDirectory(prefix="overlay-", dir=folder) as name:

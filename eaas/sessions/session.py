@@ -86,6 +86,8 @@ class Session:
         self._reported_libraries = 0
         self.figures: Figures | None = None
         """What its player last reported."""
+        self.transfers: set[str] = set()
+        """The directions in which files are on their way."""
         self._settings = settings
         self._started = self._used = time.monotonic()
         self._watchers: list[Callable[[], None]] = []

@@ -13,10 +13,6 @@ from eaas.workflows.accounts.names import name_key
 SHORTEST, LONGEST = 12, 1000
 _FEWEST_DIFFERENT_CHARACTERS = 5
 
-_hasher = PasswordHasher()
-# Each hash takes 64 MiB, and a crowd at the sign-in page must leave room for the emulators.
-_workers = ThreadPoolExecutor(2, "argon2")
-
 
 def check_choice(password: str, name: str) -> None:
     if not SHORTEST <= len(password) <= LONGEST:
@@ -25,21 +21,27 @@ def check_choice(password: str, name: str) -> None:
         raise BadInput("That password is too easy to guess. A few unrelated words make a good one.")
 
 
-async def hashed(password: str) -> str:
-    loop = asyncio.get_running_loop()
-    return await loop.run_in_executor(_workers, _hasher.hash, _encoded(password))
+class Hasher:
+    def __init__(self) -> None:
+        self._argon2 = PasswordHasher()
+        # Each hash takes 64 MiB, and a crowd that signs in must leave memory for the emulators.
+        self._threads = ThreadPoolExecutor(2, "argon2")
 
+    async def hashed(self, password: str) -> str:
+        return await asyncio.wrap_future(
+            self._threads.submit(self._argon2.hash, _encoded(password))
+        )
 
-async def matches(stored: str | None, password: str) -> bool:
-    if stored is None:
-        # The same work, so that the time taken does not tell which names exist.
-        await hashed(password)
-        return False
-    loop = asyncio.get_running_loop()
-    try:
-        return await loop.run_in_executor(_workers, _hasher.verify, stored, _encoded(password))
-    except (VerificationError, InvalidHashError):
-        return False
+    async def matches(self, stored: str | None, password: str) -> bool:
+        if stored is None:
+            # The same work, so that the time taken does not tell which names exist.
+            await self.hashed(password)
+            return False
+        checking = self._threads.submit(self._argon2.verify, stored, _encoded(password))
+        try:
+            return await asyncio.wrap_future(checking)
+        except (VerificationError, InvalidHashError):
+            return False
 
 
 def _encoded(password: str) -> bytes:

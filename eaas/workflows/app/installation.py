@@ -4,8 +4,9 @@ import asyncio
 import contextlib
 import functools
 from collections.abc import AsyncIterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, TypeVar, cast
 
 from eaas import __version__
 from eaas.base import resources
@@ -20,6 +21,10 @@ from eaas.catalog.revisions import add_revision, current_revisions
 from eaas.catalog.store import Store
 from eaas.emulation.environment import Environment
 from eaas.workflows.app.cluster_link import ClusterLink
+
+T = TypeVar("T")
+
+T = TypeVar("T")
 
 
 async def register_shipped_environments(database: Database) -> None:
@@ -51,6 +56,22 @@ class Installation:
     database: Database
     store: Store
     cluster: ClusterLink
+    _state: dict[type, Any] = field(default_factory=dict, repr=False, compare=False)
+
+    def state(self, kind: type[T]) -> T:
+        """This installation's one `kind`, made on first use: a workflow's cache or lock."""
+        if kind not in self._state:
+            self._state.setdefault(kind, kind())
+        found: T = self._state[kind]
+        return found
+
+    _shared: dict[type, Any] = field(default_factory=dict, repr=False, compare=False)
+
+    def shared(self, kind: type[T]) -> T:
+        """The one object of this class, such as a cache, for as long as the folder is open."""
+        if kind not in self._shared:
+            self._shared[kind] = kind()
+        return cast(T, self._shared[kind])
 
     @property
     def mutable_disks(self) -> MutableDisks:

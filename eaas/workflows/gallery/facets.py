@@ -4,12 +4,11 @@ import asyncio
 import time
 from dataclasses import dataclass, field
 from datetime import datetime
-from weakref import WeakKeyDictionary
 
 from sqlalchemy import func, select
 
 from eaas.base.models import Model
-from eaas.catalog.database import Database, Transaction
+from eaas.catalog.database import Transaction
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.evaluations import Rating
 from eaas.catalog.tables.search import SearchTerm, facet_term
@@ -42,20 +41,21 @@ class Facets(Model):
 
 
 @dataclass
-class _Kept:
+class _CachedFacets:
     counting: asyncio.Lock = field(default_factory=asyncio.Lock)
     facets: Facets | None = None
     last_change: datetime | None = None
     until: float = 0
 
 
-_kept: WeakKeyDictionary[Database, dict[Audience, _Kept]] = WeakKeyDictionary()
+class _FacetCache(dict[Audience, _CachedFacets]):
+    """The latest counts for each audience."""
 
 
 async def count_facets(installation: Installation, audience: Audience) -> Facets:
     """Counted afresh after any change to an artifact, so that a withdrawn one leaves no trace."""
     await refresh_stale_ratings(installation)
-    kept = _kept.setdefault(installation.database, {}).setdefault(audience, _Kept())
+    kept = installation.state(_FacetCache).setdefault(audience, _CachedFacets())
     async with kept.counting, installation.database.read() as transaction:
         last_change = await transaction.scalar(select(func.max(Artifact.updated_at)))
         if not kept.facets or kept.last_change != last_change or time.monotonic() > kept.until:

@@ -59,11 +59,12 @@ async def test_every_refusal_is_alike_and_costs_one_hash(site, installation, mon
 
 
 async def test_passwords_are_salted_argon2id():
-    first, second = await asyncio.gather(passwords.hashed(PASSWORD), passwords.hashed(PASSWORD))
+    hasher = passwords.Hasher()
+    first, second = await asyncio.gather(hasher.hashed(PASSWORD), hasher.hashed(PASSWORD))
     assert first.startswith("$argon2id$v=19$m=65536,t=3,")
     assert first != second
-    assert await passwords.matches(first, PASSWORD)
-    assert not await passwords.matches(first, PASSWORD.strip())
+    assert await hasher.matches(first, PASSWORD)
+    assert not await hasher.matches(first, PASSWORD.strip())
 
 
 @pytest.mark.parametrize("weak", ["too short", "abababababab", "A Rather Long Name", "abcde" * 201])

@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import json
-import weakref
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,14 +14,16 @@ from eaas.base.sandbox import clean_environment
 from eaas.base.scratch import scratch_folder
 from eaas.base.threads import entered_in_thread
 from eaas.base.worker import python_command
-from eaas.catalog.database import Database
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.archive.sparql.snapshot import write_snapshot
 from eaas.workflows.needs.graph.rdf_writing import PREFIXES
 
 _MEMORY = 4_000_000_000
 _LOADING_SECONDS = 300
-_TURNS: weakref.WeakKeyDictionary[Database, asyncio.Lock] = weakref.WeakKeyDictionary()
+
+
+class _QueryLock(asyncio.Lock):
+    """One query runs at a time, since each holds the whole snapshot in memory."""
 
 
 class Query(Model):
@@ -34,12 +35,9 @@ class Query(Model):
 
 
 async def run_query(installation: Installation, query: Query) -> dict[str, Any]:
-    """The answer in the SPARQL 1.1 JSON results format, with `truncated` where rows are left off.
-
-    Queries take turns, since each holds the whole snapshot in memory.
-    """
+    """The answer in the SPARQL JSON results format, with `truncated` where rows are left off."""
     async with (
-        _TURNS.setdefault(installation.database, asyncio.Lock()),
+        installation.state(_QueryLock),
         entered_in_thread(scratch_folder(installation.folder / "sessions")) as folder,
     ):
         snapshot = folder.absolute() / "snapshot.nt"

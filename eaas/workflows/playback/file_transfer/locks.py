@@ -13,19 +13,16 @@ from eaas.workflows.app.installation import Installation
 
 Exchange = Literal["upload", "download"]
 
-_under_way: set[tuple[str, Exchange]] = set()
-
 
 @contextlib.contextmanager
 def transfer_lock(session: Session, exchange: Exchange) -> Iterator[None]:
-    key = (session.id, exchange)
-    if key in _under_way:
+    if exchange in session.transfers:
         raise Conflict(f"Another {exchange} is under way in this session. Wait until it is done.")
-    _under_way.add(key)
+    session.transfers.add(exchange)
     try:
         yield
     finally:
-        _under_way.remove(key)
+        session.transfers.remove(exchange)
 
 
 @contextlib.asynccontextmanager
