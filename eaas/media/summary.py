@@ -9,6 +9,7 @@ from pydantic import model_validator
 
 from eaas.base.dates import now
 from eaas.base.models import Model
+from eaas.media import bundled
 from eaas.media.findings import Director, Facts, FoundFile, FoundVolume, Platform, Survey
 from eaas.media.playable import Content, content_of, playable
 
@@ -34,12 +35,6 @@ PLATFORM_NAMES: dict[Platform, str] = {
 _STARTERS = re.compile(r"\b(start|run|play|go|main|menu|intro|autorun|begin|launch|click)")
 _FRONT_PAGES = ("index", "default", "home")
 _SHARED_CASTS = ("shared", "shared cast", "shardcst")
-_INSTALLERS = re.compile(r"setup|install|unwise|unins|_isdel|readme|read me|regist|config|debug")
-_BUNDLED = re.compile(
-    r"quick ?time|\bqt(w|32|16|inst)?\d*\b|acro(bat|read)|directx|\bvfw|win32s|\bwing\b|netscape"
-    r"|internet explorer|shockwave|\bdrivers?\b|\butil|\bxtras\b|simpletext|teachtext|pkunzip"
-    r"|dos4gw|cwsdpmi|univbe|system folder|\bcommand\.com"
-)
 _LITTER = re.compile(r"(^|/)(\.[^/]*|thumbs\.db|desktop (db|df)|desktop\.ini|trans\.tbl)$", re.I)
 _KEPT_OF_EACH_KIND = 5
 CLOSE_TO_THE_BEST = 25
@@ -139,9 +134,9 @@ def _likelihood(
         is_named |= path.stem in _FRONT_PAGES or path.stem in projectors
     if is_named:
         score += 15
-    if _BUNDLED.search(str(path)):
+    if bundled.SOFTWARE.search(str(path)):
         score -= 70
-    elif _INSTALLERS.search(str(path)):
+    elif bundled.INSTALLERS_AND_PAPERS.search(str(path)):
         score -= 45
     if autorun:
         return max(score, 10) + 60, f"{reason}, and AUTORUN.INF opens it"

@@ -12,6 +12,7 @@ from pydantic import Field, model_validator
 from eaas.base.models import AnyCase, FieldError, Model, OneOrMany, Text
 from eaas.base.yaml_file import read_yaml
 from eaas.emulation.environment import Name
+from eaas.media.bundled import any_bundled
 
 OWN_FILE = "knowledge.yaml"
 _SHIPPED = Path(__file__).with_name("knowledge.yaml")
@@ -97,9 +98,8 @@ class Knowledge:
         self.products = list({slug(p.name): p for f in files for p in f.products}.values())
         self.includes = [inclusion for file in files for inclusion in file.includes]
         self.formats = list({slug(r.name): r for f in files for r in f.formats}.values())
-        beginnings = "|".join(re.escape(word) for file in files for word in file.bundled)
-        self.bundled = re.compile(rf"(?<![a-z])({beginnings})", re.IGNORECASE)
-        text = "".join(file.model_dump_json() for file in files)
+        self.bundled = any_bundled([word for file in files for word in file.bundled])
+        text = "".join(file.model_dump_json() for file in files) + self.bundled.pattern
         self.digest = hashlib.sha256(text.encode()).hexdigest()
         self._by_name = {
             "".join(_words(name)): product

@@ -58,8 +58,3 @@ formats:
   - {name: PDF 1.4, when: {pdf_version: 1.4}, needs: [Acrobat 5], source: "https://markupuk.org/2018/webhelp/ar06s05s01.html"}
   - {name: PDF 1.5, when: {pdf_version: 1.5}, needs: [Acrobat 6], source: "https://markupuk.org/2018/webhelp/ar06s05s01.html"}
   - {name: PDF 1.6, when: {pdf_version: 1.6}, needs: [Acrobat 7], source: "https://markupuk.org/2018/webhelp/ar06s05s01.html"}
-
-# How the names of installers, bundled software and their papers begin.
-bundled: [setup, install, unins, unwise, readme, read me, licen, regist, manual, quicktime, quick time,
-  qt, acrobat, acroread, adobe, directx, vfw, win32s, netscape, internet explorer, shockwave, driver,
-  util, xtras, simpletext, teachtext, pkunzip, dos4gw, system folder]

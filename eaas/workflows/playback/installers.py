@@ -49,7 +49,7 @@ async def own_installers(
 
 
 def _is_bundled(knowledge: Knowledge, path: str) -> bool:
-    words = (found[1].lower() for found in knowledge.bundled.finditer(path))
+    words = (found[0].lower() for found in knowledge.bundled.finditer(path))
     return any(word not in ("setup", "install") for word in words)
 
 
