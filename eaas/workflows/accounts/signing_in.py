@@ -47,7 +47,7 @@ async def sign_out(installation: Installation, secret: str, address: str) -> Non
 async def set_password(installation: Installation, name: str, password: str, by: Actor) -> None:
     """This ends the account's sign-ins and links. Its tokens stay."""
     passwords.check_choice(password, name)
-    password_hash = await installation.state(passwords.Hasher).hashed(password)
+    password_hash = await installation.shared(passwords.Hasher).hashed(password)
     async with installation.database.write() as transaction:
         account = await account_named(transaction, name)
         require_local(account)
@@ -79,7 +79,7 @@ async def _prove(installation: Installation, name: str, password: str, address: 
     async with installation.database.write() as transaction:
         await rate_limits.count(transaction, name, address)
         account = await find_account(transaction, name)
-    is_right = await installation.state(passwords.Hasher).matches(
+    is_right = await installation.shared(passwords.Hasher).matches(
         account.password_hash if account else None, password
     )
     if account is None:

@@ -24,8 +24,6 @@ from eaas.workflows.app.cluster_link import ClusterLink
 
 T = TypeVar("T")
 
-T = TypeVar("T")
-
 
 async def register_shipped_environments(database: Database) -> None:
     paths = sorted(resources.ENVIRONMENTS.glob("*.yaml"))
@@ -56,14 +54,6 @@ class Installation:
     database: Database
     store: Store
     cluster: ClusterLink
-    _state: dict[type, Any] = field(default_factory=dict, repr=False, compare=False)
-
-    def state(self, kind: type[T]) -> T:
-        """This installation's one `kind`, made on first use: a workflow's cache or lock."""
-        if kind not in self._state:
-            self._state.setdefault(kind, kind())
-        found: T = self._state[kind]
-        return found
 
     _shared: dict[type, Any] = field(default_factory=dict, repr=False, compare=False)
 

@@ -55,7 +55,7 @@ class _FacetCache(dict[Audience, _CachedFacets]):
 async def count_facets(installation: Installation, audience: Audience) -> Facets:
     """Counted afresh after any change to an artifact, so that a withdrawn one leaves no trace."""
     await refresh_stale_ratings(installation)
-    kept = installation.state(_FacetCache).setdefault(audience, _CachedFacets())
+    kept = installation.shared(_FacetCache).setdefault(audience, _CachedFacets())
     async with kept.counting, installation.database.read() as transaction:
         last_change = await transaction.scalar(select(func.max(Artifact.updated_at)))
         if not kept.facets or kept.last_change != last_change or time.monotonic() > kept.until:

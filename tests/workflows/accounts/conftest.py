@@ -7,7 +7,7 @@ from tests.support.site import site_in_process
 
 @pytest.fixture
 def cheap_hashes(monkeypatch):
-    monkeypatch.setattr(passwords, "_hasher", PasswordHasher(1, 8, 1))
+    monkeypatch.setattr(passwords, "PasswordHasher", lambda: PasswordHasher(1, 8, 1))
 
 
 @pytest.fixture

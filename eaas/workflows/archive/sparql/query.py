@@ -37,7 +37,7 @@ class Query(Model):
 async def run_query(installation: Installation, query: Query) -> dict[str, Any]:
     """The answer in the SPARQL JSON results format, with `truncated` where rows are left off."""
     async with (
-        installation.state(_QueryLock),
+        installation.shared(_QueryLock),
         entered_in_thread(scratch_folder(installation.folder / "sessions")) as folder,
     ):
         snapshot = folder.absolute() / "snapshot.nt"

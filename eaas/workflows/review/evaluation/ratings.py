@@ -1,11 +1,10 @@
 """An artifact's fidelity for one visitor, and the general rating that the gallery filters by."""
 
 import time
-from weakref import WeakKeyDictionary
 
 from sqlalchemy import delete, func, select
 
-from eaas.catalog.database import Database, Transaction
+from eaas.catalog.database import Transaction
 from eaas.catalog.revisions import current_revisions
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.environments import Revision
@@ -21,7 +20,10 @@ from eaas.workflows.review.evaluation.vocabulary import vocabulary_of
 _RECHECK_SECONDS = 60
 # Other writers come in between batches.
 _RATINGS_AT_ONCE = 20
-_fresh_at: WeakKeyDictionary[Database, tuple[object, ...]] = WeakKeyDictionary()
+
+
+class _LastCheck:
+    moment: tuple[object, ...] = ()
 
 
 async def fidelity_of(
@@ -52,14 +54,14 @@ async def refresh_stale_ratings(installation: Installation) -> None:
     """
     async with installation.database.read() as transaction:
         moment = await _moment(transaction)
-        if _fresh_at.get(installation.database) == moment:
+        if installation.shared(_LastCheck).moment == moment:
             return
         stale = sorted(await _stale(transaction))
     for start in range(0, len(stale), _RATINGS_AT_ONCE):
         async with installation.database.write() as transaction:
             for artifact_id in stale[start : start + _RATINGS_AT_ONCE]:
                 await refresh_rating(transaction, installation, artifact_id)
-    _fresh_at[installation.database] = moment
+    installation.shared(_LastCheck).moment = moment
 
 
 async def _moment(transaction: Transaction) -> tuple[object, ...]:
