@@ -6,6 +6,7 @@ from aiohttp import web
 from pydantic import Field
 
 from eaas.base.models import AnyCase, Model
+from eaas.base.paging import OptionalPageQuery, page_of
 from eaas.catalog.tables.accounts import Role
 from eaas.web.addresses import site_address
 from eaas.web.pages.sign_in import remember, sign_in_url
@@ -14,6 +15,7 @@ from eaas.web.routing import Api, Page
 from eaas.workflows.accounts import audit, credentials, people, signing_in
 from eaas.workflows.accounts.audit import AuditQuery, AuditRecord
 from eaas.workflows.accounts.credentials import TokenRecord
+from eaas.workflows.accounts.names import name_key
 from eaas.workflows.accounts.people import AccountChange, AccountRecord
 
 api = Api()
@@ -80,9 +82,13 @@ async def create_token(context: RequestContext, body: NewToken) -> IssuedToken:
 
 
 @api.route("GET", "/tokens", "administrator")
-async def list_tokens(context: RequestContext) -> Page[TokenRecord]:
+async def list_tokens(context: RequestContext, query: OptionalPageQuery) -> Page[TokenRecord]:
     """The tokens of all accounts, oldest first."""
-    return Page(items=await credentials.list_tokens(context.installation))
+    found = await credentials.list_tokens(context.installation)
+    items, after = page_of(
+        found, query, lambda token: f"{token.created_at:%Y%m%d%H%M%S%f}-{token.id}"
+    )
+    return Page(items=items, next=context.next_page(after))
 
 
 @api.route("DELETE", "/tokens/{id}", "account", status=204)
@@ -94,9 +100,11 @@ async def revoke_token(context: RequestContext, id: str) -> None:
 
 
 @api.route("GET", "/accounts", "administrator")
-async def list_accounts(context: RequestContext) -> Page[AccountRecord]:
+async def list_accounts(context: RequestContext, query: OptionalPageQuery) -> Page[AccountRecord]:
     """All accounts, in order of name."""
-    return Page(items=await people.list_accounts(context.installation))
+    found = await people.list_accounts(context.installation)
+    items, after = page_of(found, query, lambda account: name_key(account.name))
+    return Page(items=items, next=context.next_page(after))
 
 
 @api.route("POST", "/accounts", "administrator", status=201)

@@ -1,10 +1,9 @@
 """Artifacts: their description and publication."""
 
-from typing import Annotated
 
-from pydantic import Field
 
 from eaas.base.models import Model
+from eaas.base.paging import Limit
 from eaas.metadata.records import ArtifactRecord
 from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api, Page
@@ -14,7 +13,7 @@ api = Api()
 
 
 class ListQuery(Model):
-    limit: Annotated[int, Field(ge=1, le=1000)] = 100
+    limit: Limit = 100
     after: str | None = None
     """The last id of the page before."""
 

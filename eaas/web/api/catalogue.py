@@ -1,9 +1,8 @@
 """The catalogue of works: search, filters and their counts."""
 
-from typing import Annotated
 
-from pydantic import Field
 
+from eaas.base.paging import Limit
 from eaas.metadata.records import ArtifactRecord
 from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api, Page
@@ -14,7 +13,7 @@ api = Api()
 
 
 class CatalogueQuery(Search):
-    limit: Annotated[int, Field(ge=1, le=1000)] = 100
+    limit: Limit = 100
 
 
 @api.route("GET", "/catalogue", "anyone")

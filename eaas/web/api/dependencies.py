@@ -3,12 +3,12 @@
 import asyncio
 import bisect
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Any
 
 from aiohttp import web
-from pydantic import Field
 
 from eaas.base.models import Model, Text
+from eaas.base.paging import Limit, cut_page
 from eaas.base.text import file_name
 from eaas.graph import changes
 from eaas.graph.graph import Graph
@@ -35,7 +35,7 @@ class Restriction(Model):
 
 class ModulesQuery(Model):
     module_type: Text = ""
-    limit: Annotated[int, Field(ge=1, le=1000)] = 100
+    limit: Limit = 100
     after: Text = ""
 
 
@@ -77,8 +77,8 @@ async def list_modules(context: RequestContext, query: ModulesQuery) -> Page[Mod
     graph = await followed_graph(context.installation)
     ids = graph.of_type(_restriction(context)[1])
     rest = ids[bisect.bisect_right(ids, query.after) :]
-    items = [records.module_record(graph.modules[id]) for id in rest[: query.limit]]
-    after = items[-1].id if len(rest) > query.limit else None
+    page, after = cut_page(rest, query.limit, lambda id: id)
+    items = [records.module_record(graph.modules[id]) for id in page]
     return Page(items=items, next=context.next_page(after))
 
 

@@ -1,11 +1,10 @@
 """Evaluations: the reference, the runs, fidelity and visitors' reports."""
 
-from typing import Annotated
 
-from pydantic import Field
 
 from eaas.base.errors import NotFound
 from eaas.base.models import Model, Text
+from eaas.base.paging import Limit
 from eaas.catalog.tables.evaluations import ReportState
 from eaas.metadata.evaluations import EvaluationRecord, ReferenceRecord, ReportRecord
 from eaas.metadata.fidelity import Fidelity
@@ -36,7 +35,7 @@ class NewReport(reports.Observation):
 class ReportQuery(Model):
     state: ReportState = "waiting"
     artifact: str | None = None
-    limit: Annotated[int, Field(ge=1, le=1000)] = 100
+    limit: Limit = 100
     after: str | None = None
     """The last id of the page before."""
 

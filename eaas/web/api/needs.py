@@ -1,11 +1,12 @@
 """Works' gaps, losses and risks."""
 
 from eaas.base.models import Model, Text
+from eaas.base.paging import OptionalPageQuery, page_of, title_key
 from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api, Page
 from eaas.workflows.needs import losses
-from eaas.workflows.needs.gaps import work_gap
-from eaas.workflows.needs.records import Loss, ModuleAtRisk, UndescribedWork, WorkGap
+from eaas.workflows.needs.gaps import WorkGap, work_gap
+from eaas.workflows.needs.losses import Loss, ModuleAtRisk, UndescribedWork
 
 api = Api()
 
@@ -38,6 +39,10 @@ async def list_modules_at_risk(context: RequestContext) -> Page[ModuleAtRisk]:
 
 
 @api.route("GET", "/needs/undescribed", "curator")
-async def list_undescribed_works(context: RequestContext) -> Page[UndescribedWork]:
+async def list_undescribed_works(
+    context: RequestContext, query: OptionalPageQuery
+) -> Page[UndescribedWork]:
     """The works whose dependencies are undescribed."""
-    return Page(items=await losses.undescribed_works(context.installation))
+    found = await losses.undescribed_works(context.installation)
+    items, after = page_of(found, query, lambda work: title_key(work.title, work.id))
+    return Page(items=items, next=context.next_page(after))

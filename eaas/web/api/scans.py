@@ -3,23 +3,18 @@
 No route takes a path of the server: folders are registered on the command line or in settings.
 """
 
-from collections.abc import AsyncIterator
-from typing import Annotated
 
-from aiohttp import web
-from pydantic import Field
 
-from eaas.base.errors import Conflict
 from eaas.base.models import Model
-from eaas.web.request_context import INSTALLATION, RequestContext
+from eaas.base.paging import Limit, cut_page
+from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api, Page
 from eaas.workflows.ingest.scan import files, folders, moves
-from eaas.workflows.ingest.scan.background import Scanner
 from eaas.workflows.ingest.scan.files import record_number
+from eaas.workflows.ingest.scan.job import queue_scan
 from eaas.workflows.ingest.scan.records import FileRecord, FolderRecord, Move, Verbatim
 
 api = Api()
-SCANNER = web.AppKey("scanner", Scanner)
 
 
 class NewScan(Model):
@@ -28,7 +23,7 @@ class NewScan(Model):
 
 
 class MovesQuery(Verbatim):
-    limit: Annotated[int, Field(ge=1, le=1000)] = 100
+    limit: Limit = 100
     after: str = ""
     """The last `from` of the page before."""
 
@@ -38,23 +33,16 @@ class Destination(Verbatim):
     """A path within the folder. Needed where the move is ambiguous."""
 
 
-async def scanning(app: web.Application) -> AsyncIterator[None]:
-    async with Scanner.open(app[INSTALLATION]) as scanner:
-        app[SCANNER] = scanner
-        yield
-
-
 @api.route("GET", "/folders", "curator")
 async def list_folders(context: RequestContext) -> Page[FolderRecord]:
     """The collection folders."""
-    found = await folders.list_folders(context.installation)
-    return Page(items=[context.request.app[SCANNER].status(folder) for folder in found])
+    return Page(items=await folders.list_folders(context.installation))
 
 
 @api.route("GET", "/folders/{id}", "curator")
 async def get_folder(context: RequestContext, id: str) -> FolderRecord:
     """One folder, and how its last scan went."""
-    return context.request.app[SCANNER].status(await folders.get_folder(context.installation, id))
+    return await folders.get_folder(context.installation, id)
 
 
 @api.route("POST", "/folders/{id}/scan", "curator", status=202)
@@ -63,11 +51,7 @@ async def scan_folder(context: RequestContext, id: str, body: NewScan) -> Folder
 
     It has ended when the folder's `scanning` is false again.
     """
-    folder, scanner = await get_folder(context, id), context.request.app[SCANNER]
-    if folder.scanning:
-        raise Conflict("This folder is being scanned already.")
-    scanner.start(folder, context.curator().name, ingest=body.ingest)
-    return scanner.status(folder)
+    return await queue_scan(context.jobs, id, context.curator().name, ingest=body.ingest)
 
 
 @api.route("GET", "/folders/{id}/files", "curator")
@@ -83,8 +67,7 @@ async def list_scanned_files(
 async def list_moves(context: RequestContext, id: str, query: MovesQuery) -> Page[Move]:
     """The moves that wait for confirmation."""
     rest = [m for m in await moves.list_moves(context.installation, id) if m.source > query.after]
-    items = rest[: query.limit]
-    after = items[-1].source if len(rest) > query.limit else None
+    items, after = cut_page(rest, query.limit, lambda move: move.source)
     return Page(items=items, next=context.next_page(after))
 
 

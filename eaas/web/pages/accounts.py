@@ -52,6 +52,6 @@ async def audit_log(request: web.Request) -> web.Response:
         "audit.html",
         query=query,
         entries=entries,
-        older=before and request.rel_url.update_query(before=before),
+        next_page=context.next_page(before, "before"),
         actions=typing.get_args(AuditAction),
     )

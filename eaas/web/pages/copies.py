@@ -17,5 +17,10 @@ async def copies(request: web.Request) -> web.Response:
     query = CopyQuery(after=request.query.get("after", ""), limit=48)
     found, after = await list_copies(context.installation, artifact.id, context.audience, query)
     return render(
-        request, context.user, "copies.html", artifact=artifact, copies=found, after=after
+        request,
+        context.user,
+        "copies.html",
+        artifact=artifact,
+        copies=found,
+        next_page=context.next_page(after),
     )

@@ -8,6 +8,7 @@ from aiohttp import web
 from pydantic import Field
 
 from eaas.base.models import Model, Text, validated
+from eaas.base.paging import PageQuery, page_of, title_key
 from eaas.graph.facts import Module
 from eaas.graph.graph import Graph
 from eaas.web.request_context import RequestContext
@@ -92,8 +93,12 @@ async def loss(request: web.Request) -> web.Response:
 @routes.get("/dependencies/undescribed")
 async def undescribed(request: web.Request) -> web.Response:
     context, graph = await _opened(request)
-    works = await losses.undescribed_works(context.installation)
-    return await _page(context, graph, "undescribed", works=works)
+    query = PageQuery(after=request.query.get("after", ""))
+    found = await losses.undescribed_works(context.installation)
+    works, after = page_of(found, query, lambda work: title_key(work.title, work.id))
+    return await _page(
+        context, graph, "undescribed", works=works, next_page=context.next_page(after)
+    )
 
 
 async def _opened(request: web.Request) -> tuple[RequestContext, Graph]:

@@ -22,7 +22,14 @@ async def reports(request: web.Request) -> web.Response:
     context.curator()
     state = validated(_Shown, {"state": request.query.get("state", "waiting")}).state
     found, after = await list_reports(context.installation, state, after=request.query.get("after"))
-    return render(request, context.user, "reports.html", reports=found, state=state, after=after)
+    return render(
+        request,
+        context.user,
+        "reports.html",
+        reports=found,
+        state=state,
+        next_page=context.next_page(after),
+    )
 
 
 @routes.get("/statistics")

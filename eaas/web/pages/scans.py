@@ -37,7 +37,7 @@ async def folder(request: web.Request) -> web.Response:
         folder=record,
         query=query,
         files=files,
-        next=after and request.rel_url.update_query(after=after),
+        next_page=context.next_page(after),
         moves=moves[:_MOVES_ON_A_PAGE],
         waiting=len(moves),
         clear=sum(move.to is not None for move in moves),

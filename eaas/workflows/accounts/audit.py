@@ -8,6 +8,7 @@ from pydantic import Field
 from sqlalchemy import select
 
 from eaas.base.models import Model, Text
+from eaas.base.paging import Limit
 from eaas.base.text import printable
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.accounts import AuditAction, AuditEntry
@@ -39,7 +40,7 @@ class AuditQuery(Model):
     action: AuditAction | None = None
     before: Annotated[int, Field(ge=1, lt=2**31)] | None = None
     """The last id of the page before."""
-    limit: Annotated[int, Field(ge=1, le=1000)] = 100
+    limit: Limit = 100
 
 
 def note(transaction: Transaction, by: Actor, action: AuditAction, detail: str = "") -> None:

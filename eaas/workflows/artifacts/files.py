@@ -11,6 +11,7 @@ from sqlalchemy import ColumnElement, func, select
 
 from eaas.base.errors import NotFound
 from eaas.base.models import Model, Text
+from eaas.base.paging import Limit, cut_page
 from eaas.catalog.store import Store
 from eaas.catalog.tables.media import Medium, MediumFile
 from eaas.media.filesystems import open_image
@@ -54,7 +55,7 @@ class FileQuery(Model, str_strip_whitespace=False):
     """Its place among the medium's file systems, from 0."""
     after: RowId = 0
     """The last id of the page before."""
-    limit: Annotated[int, Field(ge=1, le=1000)] = 200
+    limit: Limit = 200
 
 
 async def list_files(
@@ -79,8 +80,8 @@ async def list_files(
         media = {m.id: m for m in artifact.media if wanted.medium in (None, m.position)}
         query = query.where(MediumFile.medium_id.in_(media)).limit(wanted.limit + 1)
         rows = list(await transaction.scalars(query))
-    page = [MediumFileRecord.of(row, media[row.medium_id]) for row in rows[: wanted.limit]]
-    return page, page[-1].id if len(rows) > wanted.limit else None
+    found = [MediumFileRecord.of(row, media[row.medium_id]) for row in rows]
+    return cut_page(found, wanted.limit, lambda file: file.id)
 
 
 async def list_folders(

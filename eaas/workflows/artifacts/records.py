@@ -10,6 +10,7 @@ from sqlalchemy import select, tuple_
 from eaas.base.dates import now
 from eaas.base.errors import Conflict, NotFound
 from eaas.base.models import AnyCase, Model, Text
+from eaas.base.paging import cut_page
 from eaas.base.text import printable
 from eaas.catalog.database import Transaction
 from eaas.catalog.revisions import current_revision
@@ -111,8 +112,7 @@ async def list_artifacts(
                 tuple_(Artifact.sort_title, Artifact.id) > (last.sort_title, last.id)
             )
         found = list(await transaction.scalars(query))
-    page = [ArtifactRecord.of(artifact) for artifact in found[:limit]]
-    return page, page[-1].id if len(found) > limit else None
+    return cut_page([ArtifactRecord.of(each) for each in found], limit, lambda each: each.id)
 
 
 async def list_software(installation: Installation) -> list[ArtifactRecord]:

@@ -1,12 +1,11 @@
 """Who sees which access copies."""
 
-from typing import Annotated
 
-from pydantic import Field
 from sqlalchemy import select, tuple_
 
 from eaas.base.errors import NotFound
 from eaas.base.models import Model, Text
+from eaas.base.paging import Limit, cut_page
 from eaas.base.text import printable
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.copies import AccessCopy, PublicCopies
@@ -52,7 +51,7 @@ class ShownCopy(Model):
 class CopyQuery(Model):
     after: Text = ""
     """The last id of the page before."""
-    limit: Annotated[int, Field(ge=1, le=1000)] = 200
+    limit: Limit = 200
 
 
 async def are_public(installation: Installation, artifact_id: str) -> bool:
@@ -96,8 +95,8 @@ async def list_copies(
             last = await _copy(transaction, artifact_id, wanted.after)
             query = query.where(tuple_(*order) > (last.source_path, last.id))
         rows = list(await transaction.scalars(query.limit(wanted.limit + 1)))
-    page = [ShownCopy.model_validate(row, from_attributes=True) for row in rows[: wanted.limit]]
-    return page, page[-1].id if len(rows) > wanted.limit else None
+    found = [ShownCopy.model_validate(row, from_attributes=True) for row in rows]
+    return cut_page(found, wanted.limit, lambda copy: copy.id)
 
 
 async def get_copy(installation: Installation, id: str, copy: str, audience: Audience) -> ShownCopy:

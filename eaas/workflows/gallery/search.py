@@ -9,6 +9,7 @@ from sqlalchemy.orm import InstrumentedAttribute
 
 from eaas.base.errors import BadInput
 from eaas.base.models import AnyCase, Model, Text
+from eaas.base.paging import cut_page
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.evaluations import Level, Rating
@@ -96,10 +97,10 @@ async def find_works(
             if (last := (await transaction.execute(place)).first()) is None:
                 raise BadInput("That page of the catalogue is gone. Begin again at the first.")
             query = query.where(tuple_(*order) > tuple(last))
-        ids = list(await transaction.scalars(query))
-        found = select(Artifact).where(Artifact.id.in_(ids[:limit])).order_by(*order)
+        ids, after = cut_page(list(await transaction.scalars(query)), limit, lambda id: id)
+        found = select(Artifact).where(Artifact.id.in_(ids)).order_by(*order)
         page = [ArtifactRecord.of(artifact) for artifact in await transaction.scalars(found)]
-    return page, page[-1].id if len(ids) > limit else None
+    return page, after
 
 
 def _criteria(search: Search) -> list[_Criterion]:

@@ -6,6 +6,7 @@ from pydantic import Field
 from sqlalchemy import ColumnElement, case, cast, exists, func, or_, select, tuple_, types
 
 from eaas.base.models import Model, Text
+from eaas.base.paging import Limit, cut_page
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.artifacts import Access, Artifact, ArtifactKind
 from eaas.catalog.tables.desk import DescriptionDraft
@@ -31,7 +32,7 @@ class Filter(Model):
 
 
 class WorkListQuery(Filter):
-    limit: Annotated[int, Field(ge=1, le=1000)] = 50
+    limit: Limit = 50
     after: str | None = None
     """The id after which to go on. That artifact need not pass the filter."""
 
@@ -79,8 +80,8 @@ async def list_work(
             )
         query = query.order_by(Artifact.sort_title, Artifact.id).limit(wanted.limit + 1)
         rows = (await transaction.execute(query)).mappings().all()
-    page = [WorkListEntry.model_validate(dict(row)) for row in rows[: wanted.limit]]
-    return page, page[-1].id if len(rows) > wanted.limit else None
+    found = [WorkListEntry.model_validate(dict(row)) for row in rows]
+    return cut_page(found, wanted.limit, lambda entry: entry.id)
 
 
 async def count_work(installation: Installation, wanted: Filter) -> dict[Status, int]:

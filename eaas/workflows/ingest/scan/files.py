@@ -9,6 +9,7 @@ from sqlalchemy import select
 
 from eaas.base.errors import Conflict, NotFound
 from eaas.base.models import Model, Text
+from eaas.base.paging import Limit, cut_page
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.scans import ScanFile, ScanFolder, ScanNote
 from eaas.workflows.app.installation import Installation
@@ -26,7 +27,7 @@ class FileQuery(Verbatim):
     """A part of the path."""
     after: str = ""
     """The last path of the page before."""
-    limit: Annotated[int, Field(ge=1, le=1000)] = 100
+    limit: Limit = 100
 
 
 class NewNote(Model):
@@ -89,8 +90,7 @@ async def list_files(
         found = list(
             await transaction.scalars(query.order_by(ScanFile.path).limit(wanted.limit + 1))
         )
-    page = [FileRecord.of(file) for file in found[: wanted.limit]]
-    return page, page[-1].path if len(found) > wanted.limit else None
+    return cut_page([FileRecord.of(file) for file in found], wanted.limit, lambda file: file.path)
 
 
 async def every_file(

@@ -12,6 +12,7 @@ from sqlalchemy import func, select
 
 from eaas.base.errors import Conflict, EaasError, NotFound, TooMany
 from eaas.base.models import Model, Text
+from eaas.base.paging import cut_page
 from eaas.base.text import printable
 from eaas.catalog.revisions import current_revision
 from eaas.catalog.tables.artifacts import Artifact
@@ -135,8 +136,8 @@ async def list_reports(
             tied = (Report.created_at == last.created_at) & (Report.id > last.id)
             query = query.where((Report.created_at < last.created_at) | tied)
         rows = (await transaction.execute(query)).all()
-    page = [ListedReport(title=title, **dict(ReportRecord.of(r))) for r, title in rows[:limit]]
-    return page, page[-1].id if len(rows) > limit else None
+    found = [ListedReport(title=title, **dict(ReportRecord.of(r))) for r, title in rows]
+    return cut_page(found, limit, lambda report: report.id)
 
 
 async def decide(installation: Installation, id: str, agent: str, *, accept: bool) -> ReportRecord:
