@@ -13,7 +13,7 @@ SECTIONS = {
     "Preserving": "export import verify deps sparql obsolescence",
     "Converting": "copies convert advise converters",
     "People": "sign-in accounts tokens audit usage login logout",
-    "Running a site": "backup restore move-to-postgresql cluster",
+    "Running a site": "jobs backup restore move-to-postgresql cluster",
 }
 _SECTION_OF = {name: section for section, names in SECTIONS.items() for name in names.split()}
 

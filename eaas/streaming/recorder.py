@@ -25,6 +25,8 @@ _LATE_SOUND_SECONDS = 0.5
 _MOST_WAITING_PIECES = round(30 / PIECE_SECONDS)
 _TICKS_PER_SECOND = 1000
 _SLACK_SAMPLES = SAMPLE_RATE // 100
+# Written second by second, so that the file can be read after a crash.
+_FRAGMENTED = {"movflags": "+delay_moov", "frag_duration": "1000000", "flush_packets": "1"}
 
 
 class Recorder:
@@ -86,6 +88,25 @@ class Recorder:
         self._pieces.extend(self._timeline.add(pcm, time.monotonic()))
 
 
+def finish_recording(recording: Path, target: Path) -> bool:
+    """Blocks. Write an ordinary MP4 of as much as can be read. False if that is nothing."""
+    import av
+
+    packets = 0
+    with (
+        contextlib.suppress(av.InvalidDataError, av.EOFError, FileNotFoundError),
+        av.open(str(recording), format="mp4") as source,
+        av.open(str(target), "w", "mp4", options={"movflags": "+faststart"}) as film,
+    ):
+        streams = [film.add_stream_from_template(stream) for stream in source.streams]
+        for packet in source.demux():
+            if packet.dts is not None and not packet.is_corrupt:
+                packet.stream = streams[packet.stream.index]
+                film.mux(packet)
+                packets += 1
+    return packets > 0
+
+
 class _File:
     """Every method blocks."""
 
@@ -98,7 +119,7 @@ class _File:
         import av
 
         self._container = self._closing.enter_context(
-            av.open(str(self._path), "w", "mp4", options={"movflags": "+faststart"})
+            av.open(str(self._path), "w", "mp4", options=_FRAGMENTED)
         )
         options = {"preset": "superfast", "tune": "zerolatency", "crf": "20", "g": "60"}
         options |= {"maxrate": "8M", "bufsize": "16M", "x264-params": "force-cfr=0"}

@@ -13,9 +13,11 @@ from eaas.workflows.accounts import User, identify
 from eaas.workflows.accounts.access import Audience
 from eaas.workflows.accounts.audit import Actor
 from eaas.workflows.app.installation import Installation
+from eaas.workflows.app.jobs.runner import JobRunner
 
 INSTALLATION = web.AppKey("installation", Installation)
 CONTROLLER = web.AppKey("controller", Controller)
+JOBS = web.AppKey("jobs", JobRunner)
 PEER = web.RequestKey("peer", str)
 """Who sent a request that another gateway has passed on."""
 COOKIE = "eaas_account"
@@ -49,6 +51,10 @@ class RequestContext:
             user = None
         request[CONTEXT] = replace(nobody, user=user)
         return request[CONTEXT]
+
+    @property
+    def jobs(self) -> JobRunner:
+        return self.request.app[JOBS]
 
     @property
     def is_curator(self) -> bool:

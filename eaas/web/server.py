@@ -15,12 +15,9 @@ from eaas.base.errors import Unavailable
 from eaas.base.modules import modules_of
 from eaas.base.sandbox import sandbox_problem
 from eaas.sessions.controller import Controller
-from eaas.web.api.captures import filming
-from eaas.web.api.copies import copying
-from eaas.web.api.first_look import looking
-from eaas.web.api.ingests import ingesting
+from eaas.web.api.captures import FILMS
+from eaas.web.api.copies import CONVERSIONS
 from eaas.web.api.openapi import DESCRIBED_ROUTES
-from eaas.web.api.scans import scanning
 from eaas.web.auditing import record_changes
 from eaas.web.forwarding import admit_forwarded, inner_door
 from eaas.web.guards import add_security_headers, is_loopback, refuse_other_sites
@@ -28,12 +25,19 @@ from eaas.web.lifetime import health, let_sessions_finish
 from eaas.web.metrics import METRICS, Metrics, serve_metrics
 from eaas.web.pages.sign_on import knowing_providers
 from eaas.web.problems import answer_failures
-from eaas.web.request_context import CONTROLLER, INSTALLATION
+from eaas.web.request_context import CONTROLLER, INSTALLATION, JOBS
 from eaas.web.request_log import observe_requests, without_raw_request
 from eaas.workflows.app.gateway import open_controller
 from eaas.workflows.app.installation import Installation
+from eaas.workflows.app.jobs.runner import JobRunner
+from eaas.workflows.copies.whole_disc import DiscConversions
+from eaas.workflows.ingest.job import INGEST
+from eaas.workflows.ingest.scan.job import register_configured_folders, scan_kind
 from eaas.workflows.operations.usage import account_for
 from eaas.workflows.review.evaluation import vocabulary_of
+from eaas.workflows.review.films import FILM, Films
+from eaas.workflows.review.first_look.plan import adopt_plan_file
+from eaas.workflows.review.first_look.run import first_look_kind
 
 log = logging.getLogger(__name__)
 
@@ -71,9 +75,26 @@ def create_app(installation: Installation, controller: Controller) -> web.Applic
     app.router.add_static(f"{root}/static", resources.FRONTEND / "static")
     if root:
         app.router.add_get(root, _to_catalogue)
-    app.cleanup_ctx.extend([knowing_providers, scanning, ingesting, filming, looking, copying])
+    app.cleanup_ctx.extend([knowing_providers, _running_jobs])
     app.on_response_prepare.append(add_security_headers)
     return app
+
+
+async def _running_jobs(app: web.Application) -> AsyncIterator[None]:
+    installation = app[INSTALLATION]
+    await register_configured_folders(installation)
+    await adopt_plan_file(installation)
+    app[CONVERSIONS] = DiscConversions(installation)
+    kinds = [
+        INGEST,
+        FILM,
+        app[CONVERSIONS].kind,
+        scan_kind(installation.settings),
+        first_look_kind(app[CONTROLLER]),
+    ]
+    async with JobRunner.open(installation, kinds) as app[JOBS]:
+        app[FILMS] = Films(app[JOBS])
+        yield
 
 
 @contextlib.asynccontextmanager

@@ -44,18 +44,6 @@ class CopyFailure(Base):
     cause: Mapped[str]
 
 
-class CopyJob(Base):
-    """A wish to have all of an artifact's files converted. It goes when met or cancelled."""
-
-    __tablename__ = "copy_jobs"
-
-    artifact_id: Mapped[str] = mapped_column(ForeignKey("artifacts.id"), primary_key=True)
-    agent: Mapped[str]
-    problem: Mapped[str | None]
-    """Why it cannot go on until it is asked for again."""
-    created_at: Mapped[datetime] = mapped_column(default=now)
-
-
 class PublicCopies(Base):
     """An artifact whose copies are shown to whoever may see it."""
 

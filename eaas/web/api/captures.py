@@ -1,6 +1,5 @@
 """Screenshots, films and thumbnails."""
 
-from collections.abc import AsyncIterator
 from typing import Annotated
 
 from aiohttp import web
@@ -17,6 +16,7 @@ from eaas.workflows.artifacts.records import get_artifact
 from eaas.workflows.review import captures, films
 
 api = Api()
+FILMS = web.AppKey("films", films.Films)
 
 # An imported record may name any type, and only these are safe to show.
 _SHOWN_TYPES = ("image/png", "image/jpeg", "video/mp4", "video/webm")
@@ -47,11 +47,6 @@ class ThumbnailQuery(Model):
     """Anything, to get past a browser's cache."""
 
 
-async def filming(app: web.Application) -> AsyncIterator[None]:
-    yield
-    await films.finish_all()
-
-
 @api.route("POST", "/sessions/{id}/captures", "curator", status=201)
 async def take_screenshot(context: RequestContext, id: str, body: Captioned) -> CaptureRecord:
     """Add the screen now to the artifact's record."""
@@ -65,21 +60,21 @@ async def take_screenshot(context: RequestContext, id: str, body: Captioned) -> 
 async def start_film(context: RequestContext, id: str, body: NewFilm) -> films.FilmStatus:
     """Begin a film with sound. It is kept when it is stopped, or its time or the session ends."""
     name = context.curator().name
-    return await films.start(
-        context.installation, context.session(id), body.caption, body.seconds, name
+    return await context.request.app[FILMS].start(
+        context.session(id), body.caption, body.seconds, name
     )
 
 
 @api.route("GET", "/sessions/{id}/film", "curator")
 async def get_film(context: RequestContext, id: str) -> films.FilmStatus:
     """Whether a session is being filmed."""
-    return films.status(context.session(id, ended=True))
+    return context.request.app[FILMS].status(context.session(id, ended=True))
 
 
 @api.route("POST", "/sessions/{id}/film/stop", "curator")
 async def stop_film(context: RequestContext, id: str) -> CaptureRecord:
     """Finish the film, and add it to the artifact's record."""
-    return await films.stop(context.session(id, ended=True))
+    return await context.request.app[FILMS].stop(context.session(id, ended=True))
 
 
 @api.route("GET", "/artifacts/{id}/captures", "anyone")

@@ -1,22 +1,19 @@
 """Access copies, and the formats at risk."""
 
-from collections.abc import AsyncIterator
-
 from aiohttp import web
 
 from eaas.base.models import Model
 from eaas.metadata.copies import CopyRecord
 from eaas.web.downloads import attachment
-from eaas.web.request_context import INSTALLATION, RequestContext
+from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api, Page
 from eaas.workflows.copies import making, visibility
-from eaas.workflows.copies.background import Copier
 from eaas.workflows.copies.obsolescence import FormatAtRisk, formats_at_risk
-from eaas.workflows.copies.whole_disc import DiscConversion
+from eaas.workflows.copies.whole_disc import DiscConversion, DiscConversions
 
 api = Api()
 
-COPIER = web.AppKey("copier", Copier)
+CONVERSIONS = web.AppKey("conversions", DiscConversions)
 
 
 class Delivery(Model):
@@ -26,11 +23,6 @@ class Delivery(Model):
 
 class Sharing(Model):
     public: bool
-
-
-async def copying(app: web.Application) -> AsyncIterator[None]:
-    async with Copier.open(app[INSTALLATION]) as app[COPIER]:
-        yield
 
 
 @api.route("GET", "/artifacts/{id}/copies", "anyone")
@@ -76,19 +68,19 @@ async def make_copy(
 @api.route("POST", "/artifacts/{id}/conversion", "curator", status=202)
 async def start_disc_conversion(context: RequestContext, id: str) -> DiscConversion:
     """Begin to convert every file that has no copy for browsers yet."""
-    return await context.request.app[COPIER].start(id, context.curator().name)
+    return await context.request.app[CONVERSIONS].start(context.jobs, id, context.curator().name)
 
 
 @api.route("GET", "/artifacts/{id}/conversion", "curator")
 async def get_disc_conversion(context: RequestContext, id: str) -> DiscConversion:
     """How many of an artifact's files are converted, and which failed."""
-    return await context.request.app[COPIER].state(id)
+    return await context.request.app[CONVERSIONS].state(id)
 
 
 @api.route("DELETE", "/artifacts/{id}/conversion", "curator", status=204)
 async def stop_disc_conversion(context: RequestContext, id: str) -> None:
     """Stop converting. The copies that are made stay."""
-    await context.request.app[COPIER].stop(id)
+    await context.request.app[CONVERSIONS].stop(context.jobs, id)
 
 
 @api.route("GET", "/obsolescence", "anyone")

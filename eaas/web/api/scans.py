@@ -3,8 +3,6 @@
 No route takes a path of the server: folders are registered on the command line or in settings.
 """
 
-
-
 from eaas.base.models import Model
 from eaas.base.paging import Limit, cut_page
 from eaas.web.request_context import RequestContext

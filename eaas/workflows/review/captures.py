@@ -33,14 +33,17 @@ def artifact_of(session: Session) -> str:
 async def take_screenshot(
     installation: Installation, session: Session, caption: str, agent: str
 ) -> CaptureRecord:
-    artifact_of(session)
+    artifact, revision = artifact_of(session), session.purpose.revision
     blob = await asyncio.to_thread(installation.store.add, await pictures.still(session))
-    return await keep(installation, session, "screenshot", "image/png", blob, caption, agent)
+    return await keep(
+        installation, artifact, revision, "screenshot", "image/png", blob, caption, agent
+    )
 
 
 async def keep(
     installation: Installation,
-    session: Session,
+    artifact_id: str,
+    revision_id: int,
     kind: CaptureKind,
     mime: str,
     blob: Blob,
@@ -48,8 +51,8 @@ async def keep(
     agent: str,
 ) -> CaptureRecord:
     capture = Capture(
-        artifact_id=artifact_of(session),
-        revision_id=session.purpose.revision,
+        artifact_id=artifact_id,
+        revision_id=revision_id,
         kind=kind,
         mime=mime,
         sha256=blob.sha256,

@@ -7,7 +7,7 @@ from eaas.workflows.artifacts.records import Description, describe
 from eaas.workflows.review.first_look import run
 from eaas.workflows.review.first_look.observation import glance_at
 from eaas.workflows.review.first_look.plan import Request, make_plan
-from eaas.workflows.review.first_look.spare_sessions import GiveWay, Places
+from eaas.workflows.review.first_look.spare_sessions import GiveWay, SpareSessions
 from tests.guests import data_disc
 from tests.support import until
 from tests.support.sessions import purpose, view_path
@@ -78,7 +78,7 @@ async def test_the_firmware_is_not_a_drawing(controller, tmp_path):
 
 async def test_a_look_gives_way_to_visitors(installation, controller, add, probe):
     id, capacity = await add(probe), installation.settings.capacity
-    places = Places(installation, controller, kept_free=capacity - 1)
+    places = SpareSessions(installation, controller, kept_free=capacity - 1)
     async with places.session(id):
         await places.check()
         for visitor in range(capacity - 1):

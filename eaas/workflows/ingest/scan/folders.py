@@ -12,9 +12,12 @@ from eaas.base.errors import BadInput, Conflict, NotFound
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.scans import FileState, ScanDirectory, ScanFile, ScanFolder, ScanNote
 from eaas.workflows.app.installation import Installation
+from eaas.workflows.app.jobs.records import unfinished
 from eaas.workflows.ingest.scan.locks import folder_lock, is_taken
 from eaas.workflows.ingest.scan.names import spell
 from eaas.workflows.ingest.scan.records import FolderRecord, Summary
+
+JOB_KIND = "scan"
 
 
 @dataclass(frozen=True)
@@ -124,6 +127,7 @@ async def forget_folder(installation: Installation, id: str, *, discard_notes: b
 async def _record(
     installation: Installation, transaction: Transaction, folder: ScanFolder
 ) -> FolderRecord:
+    queued = await unfinished(transaction, JOB_KIND, folder.id)
     return FolderRecord(
         id=folder.id,
         path=folder.path,
@@ -132,7 +136,7 @@ async def _record(
         sidecars=folder.sidecars,
         files=await count_files(transaction, folder, "present"),
         missing=await count_files(transaction, folder, "missing"),
-        scanning=is_taken(installation, folder.path),
+        scanning=queued is not None or is_taken(installation, folder.path),
         scanned_at=folder.scanned_at,
         last_scan=Summary.model_validate(folder.summary) if folder.summary else None,
         problem=folder.problem,

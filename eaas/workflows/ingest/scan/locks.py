@@ -10,7 +10,7 @@ from typing import TypeVar, TypeVarTuple
 from eaas.base.errors import Conflict
 from eaas.base.progress import Progress, unwatched
 from eaas.workflows.app.installation import Installation
-from eaas.workflows.app.jobs import if_free, lock_file, when_free
+from eaas.workflows.app.locks import if_free, lock_file, when_free
 
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
@@ -42,7 +42,7 @@ def _lock(installation: Installation, folder: str) -> Path:
 
 
 async def finish_in_thread(work: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
-    """If cancelled, waits for the thread, so that no work outlasts the turn it was begun in."""
+    """If cancelled, waits for the thread, so that no work outlasts the lock it was begun under."""
     running = asyncio.get_running_loop().run_in_executor(None, work, *arguments)
     try:
         return await asyncio.shield(running)

@@ -27,7 +27,7 @@ from eaas.catalog.tables.environments import Draft
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.operations.backup.archive import FILE_SYSTEMS_OWN, Archive, Entry, Manifest
 
-_TEMPORARY = {"sessions", "ingests", "converting", "uploads", "locks", FILE_SYSTEMS_OWN}
+_TEMPORARY = {"sessions", "ingests", "films", "converting", "uploads", "locks", FILE_SYSTEMS_OWN}
 _CACHES = {"cache", "unpacked"}
 _COLLECTED_APART = {"store", "changes", POSTGRESQL_NOTE}
 

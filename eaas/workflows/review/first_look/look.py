@@ -23,7 +23,7 @@ from eaas.workflows.environments.installed_files import has_system_folder
 from eaas.workflows.review.first_look import analysis
 from eaas.workflows.review.first_look.comparison import Appearance, Details
 from eaas.workflows.review.first_look.observation import Watch, watch
-from eaas.workflows.review.first_look.spare_sessions import GiveWay, Places
+from eaas.workflows.review.first_look.spare_sessions import GiveWay, SpareSessions
 
 FRAMES = 12
 MIME = "image/jpeg"
@@ -81,7 +81,7 @@ def _boots_a_system(environment: Environment) -> bool:
 
 
 async def look_at(
-    installation: Installation, places: Places, id: str, seconds: float | None, agent: str
+    installation: Installation, sessions: SpareSessions, id: str, seconds: float | None, agent: str
 ) -> None:
     """Record a look, even at a work that does not start."""
     async with installation.database.read() as transaction:
@@ -103,7 +103,7 @@ async def look_at(
         )
         evidence = _Evidence()
         try:
-            await _observe(places, look, evidence, seconds)
+            await _observe(sessions, look, evidence, seconds)
         except GiveWay:
             continue
         except OSError as error:
@@ -115,10 +115,12 @@ async def look_at(
         return await _record(installation, look, evidence, agent)
 
 
-async def _observe(places: Places, look: FirstLook, evidence: _Evidence, seconds: float) -> None:
-    async with places.session(look.artifact_id) as session:
+async def _observe(
+    sessions: SpareSessions, look: FirstLook, evidence: _Evidence, seconds: float
+) -> None:
+    async with sessions.session(look.artifact_id) as session:
         look.revision_id, look.emulator_version = session.purpose.revision, session.emulator.version
-        alone = await watch(session, seconds, places.check, stills=FRAMES)
+        alone = await watch(session, seconds, sessions.check, stills=FRAMES)
         look.problem = _early_end(session)
     # A system's own chime is not the work's sound.
     has_system = _boots_a_system(session.emulator.view_path.environment)
@@ -126,9 +128,9 @@ async def _observe(places: Places, look: FirstLook, evidence: _Evidence, seconds
         await asyncio.to_thread(_behaviour, look, evidence, alone, seconds, has_system)
     if look.problem or not (look.draws or look.sounds):
         return
-    async with places.session(look.artifact_id) as session:
+    async with sessions.session(look.artifact_id) as session:
         length, given = seconds * analysis.INPUT_UNTIL, seconds * analysis.INPUT_FROM
-        prodded = await watch(session, length, places.check, input_from=given)
+        prodded = await watch(session, length, sessions.check, input_from=given)
         ended = _early_end(session)
     answers = await asyncio.to_thread(analysis.answers, alone, prodded, seconds)
     look.answers = None if ended and not answers else answers

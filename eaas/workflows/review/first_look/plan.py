@@ -1,23 +1,27 @@
-"""What a run is to look at, and how far it has come. Every process on the data folder sees it."""
+"""What a run is to look at, and how far it has come. It is the `result` of the run's job."""
 
+import asyncio
 import contextlib
-from collections.abc import Iterator
 from datetime import datetime
-from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import Field, ValidationError
 from sqlalchemy import select
 
 from eaas.base.dates import now
-from eaas.base.errors import Conflict
 from eaas.base.models import Model, Text
-from eaas.base.scratch import locked
+from eaas.base.scratch import remove_tree
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.captures import FirstLook
+from eaas.catalog.tables.jobs import Job
 from eaas.workflows.accounts.access import STAFF
 from eaas.workflows.app.installation import Installation
+from eaas.workflows.app.jobs.records import enqueue, finish, latest
 from eaas.workflows.artifacts.records import find
+
+KIND = "first-look"
+SUBJECT = "collection"
+"""The same for all, so that there is one run at a time."""
 
 
 class Request(Model):
@@ -61,44 +65,24 @@ async def make_plan(installation: Installation, request: Request) -> Plan:
     return Plan(started_at=now(), seconds=request.seconds, works=works, waiting=list(works))
 
 
-def load_plan(installation: Installation) -> Plan | None:
-    """Blocks. The looks themselves are in the catalogue, so a damaged plan loses none."""
-    try:
-        return Plan.model_validate_json(_file(installation, "run.json").read_bytes())
-    except (FileNotFoundError, ValidationError):
-        return None
+def job_for(plan: Plan, agent: str) -> Job:
+    count = len(plan.works)
+    what = next(iter(plan.works.values())) if count == 1 else f"{count:,} works"
+    result = plan.model_dump(mode="json")
+    return Job(
+        kind=KIND, subject=SUBJECT, title=f"First look at {what}", agent=agent, result=result
+    )
 
 
-def save_plan(installation: Installation, plan: Plan) -> None:
-    """Blocks."""
-    draft = _file(installation, "run.new")
-    draft.write_text(plan.model_dump_json(), "utf-8")
-    draft.replace(_file(installation, "run.json"))
-
-
-@contextlib.contextmanager
-def only_run(installation: Installation) -> Iterator[None]:
-    with contextlib.ExitStack() as stack:
-        with locked(_file(installation, "asking")):
-            try:
-                stack.enter_context(locked(_file(installation, "running"), wait=False))
-            except BlockingIOError:
-                raise Conflict("A first look is running already. Wait for it to end.") from None
-        yield
-
-
-def is_running(installation: Installation) -> bool:
-    """Blocks. Asking takes the lock for a moment, which must not be mistaken for a run."""
-    with locked(_file(installation, "asking")):
-        try:
-            with locked(_file(installation, "running"), wait=False):
-                return False
-        except BlockingIOError:
-            return True
-
-
-def _file(installation: Installation, name: str) -> Path:
-    path = installation.folder / "first-look" / name
-    path.parent.mkdir(exist_ok=True)
-    path.touch()
-    return path
+async def adopt_plan_file(installation: Installation) -> None:
+    """Earlier releases kept the latest plan in a file. It becomes a job that can be resumed."""
+    path = installation.folder / "first-look" / "run.json"
+    # The looks themselves are in the catalogue, so a damaged plan loses none.
+    with contextlib.suppress(FileNotFoundError, ValidationError):
+        plan = Plan.model_validate_json(await asyncio.to_thread(path.read_bytes))
+        async with installation.database.write() as transaction:
+            if await latest(transaction, KIND, SUBJECT) is None:
+                job = await enqueue(transaction, job_for(plan, "first look"))
+                job.created_at = plan.started_at
+                finish(job, "cancelled" if plan.waiting else "done")
+    await asyncio.to_thread(remove_tree, path.parent)

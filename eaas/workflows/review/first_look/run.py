@@ -1,31 +1,37 @@
-"""Looking at many works, a few at a time: for a command, or in the server's background."""
+"""The job that looks at many works, a few at a time, in a server or in a command."""
 
 import asyncio
-import contextlib
 import dataclasses
 import logging
 import os
 from collections.abc import Callable
-from pathlib import Path
 
 from eaas.base.errors import Conflict, EaasError
 from eaas.base.models import Model
-from eaas.base.threads import entered_in_thread
+from eaas.catalog.database import Transaction
+from eaas.catalog.tables.jobs import Job
 from eaas.sessions.controller import Controller
 from eaas.workflows.app.gateway import open_controller
 from eaas.workflows.app.installation import Installation
-from eaas.workflows.review.first_look import plan as plans
+from eaas.workflows.app.jobs import records
+from eaas.workflows.app.jobs.runner import Interrupted, JobKind, JobRunner, RunningJob
 from eaas.workflows.review.first_look.look import ShuttingDown, look_at
-from eaas.workflows.review.first_look.plan import Plan, Request, Skipped
-from eaas.workflows.review.first_look.spare_sessions import Places
+from eaas.workflows.review.first_look.plan import (
+    KIND,
+    SUBJECT,
+    Plan,
+    Request,
+    Skipped,
+    adopt_plan_file,
+    job_for,
+    make_plan,
+)
+from eaas.workflows.review.first_look.spare_sessions import SpareSessions
 
 log = logging.getLogger(__name__)
 
 Tell = Callable[[Plan, str | None], None]
 """Told of the plan at the start, and again with each work that is done."""
-
-_background: dict[Path, asyncio.Task[Plan]] = {}
-"""By data folder."""
 
 
 class RunStatus(Model):
@@ -36,103 +42,128 @@ class RunStatus(Model):
     skipped: list[Skipped] = []
 
 
+def first_look_kind(controller: Controller) -> JobKind:
+    async def work(job: RunningJob) -> None:
+        sessions = SpareSessions(job.installation, controller, _kept_free(job.installation))
+        await _look_at_each(job, sessions, lambda plan, done: None)
+
+    return JobKind(KIND, work)
+
+
 async def status(installation: Installation) -> RunStatus:
-    running = await asyncio.to_thread(plans.is_running, installation)
-    if (plan := await asyncio.to_thread(plans.load_plan, installation)) is None:
-        return RunStatus(running=running)
+    async with installation.database.read() as transaction:
+        job = await records.latest(transaction, KIND, SUBJECT)
+    if job is None:
+        return RunStatus(running=False)
+    plan, running = Plan.model_validate(job.result), job.state in records.UNFINISHED
     total = len(plan.works)
     done = total - len(plan.waiting)
     return RunStatus(running=running, total=total, done=done, skipped=plan.skipped)
 
 
 async def run_alone(installation: Installation, request: Request, agent: str, tell: Tell) -> Plan:
-    """With sessions of its own, which take none of a server's places."""
-    settings = installation.settings.model_copy(update={"capacity": _at_once(request)})
+    """With sessions of its own, which do not count against a server's capacity."""
+    settings = installation.settings.model_copy(update={"capacity": _at_once(request.at_once)})
     installation = dataclasses.replace(installation, settings=settings)
-    async with open_controller(installation) as controller:
-        return await _run(installation, Places(installation, controller, 0), request, agent, tell)
+    await adopt_plan_file(installation)
+    plan = await _new_plan(installation, request)
+
+    async def queue(transaction: Transaction) -> Job:
+        # A stopped server may have left one waiting.
+        if (left := await records.unfinished(transaction, KIND, SUBJECT)) and not left.runner:
+            records.finish(left, "cancelled")
+        return await _queue(transaction, plan, request, agent)
+
+    async with open_controller(installation) as controller, JobRunner.open(installation) as runner:
+        sessions = SpareSessions(installation, controller, 0)
+        work = await runner.start(queue, lambda job: _look_at_each(job, sessions, tell))
+        await asyncio.wait([work])
+        if work.cancelled() or isinstance(work.exception(), Interrupted):
+            raise Conflict("The first look was stopped. Go on with `eaas first-look --resume`.")
+        return work.result()
 
 
-async def start(
-    installation: Installation, controller: Controller, request: Request, agent: str
-) -> RunStatus:
-    """Return once it is under way. A quarter of the places are left to visitors."""
-    capacity = installation.settings.capacity
-    if capacity < 2:
-        raise Conflict("This site's one place is kept for visitors. Run `eaas first-look` instead.")
-    places = Places(installation, controller, max(capacity // 4, 1))
-    begun = asyncio.get_running_loop().create_future()
-
-    def tell(plan: Plan, done: str | None) -> None:
-        if done is None:
-            _background[installation.folder] = task
-            task.add_done_callback(_report_failure)
-            begun.set_result(None)
-
-    task = asyncio.create_task(_run(installation, places, request, agent, tell))
-    await asyncio.wait([task, begun], return_when=asyncio.FIRST_COMPLETED)
-    if not begun.done():
-        await task
+async def start(runner: JobRunner, request: Request, agent: str) -> RunStatus:
+    installation = runner.installation
+    _kept_free(installation)
+    plan = await _new_plan(installation, request)
+    async with installation.database.write() as transaction:
+        await _queue(transaction, plan, request, agent)
+    runner.wake()
     return await status(installation)
 
 
-async def stop(installation: Installation) -> None:
-    """Stop this server's run, if it has one."""
-    if task := _background.pop(installation.folder, None):
-        task.cancel()
-        await asyncio.gather(task, return_exceptions=True)
+async def stop(runner: JobRunner) -> None:
+    await runner.cancel(KIND, SUBJECT)
 
 
-async def _run(
-    installation: Installation, places: Places, request: Request, agent: str, tell: Tell
-) -> Plan:
-    async with entered_in_thread(plans.only_run(installation)):
-        plan = await _plan(installation, request)
-        await asyncio.to_thread(plans.save_plan, installation, plan)
-        tell(plan, None)
-        works, saving = iter(list(plan.waiting)), asyncio.Lock()
-
-        async def work() -> None:
-            for id in works:
-                cause = await _try(installation, places, id, plan.seconds, agent)
-                async with saving:
-                    plan.waiting.remove(id)
-                    if cause:
-                        plan.skipped.append(Skipped(artifact=id, title=plan.works[id], cause=cause))
-                    await asyncio.to_thread(plans.save_plan, installation, plan)
-                tell(plan, id)
-
-        workers = [asyncio.create_task(work()) for _ in range(_at_once(request))]
-        try:
-            with contextlib.suppress(ShuttingDown):
-                await asyncio.gather(*workers)
-        finally:
-            for worker in workers:
-                if not worker.cancelling():
-                    worker.cancel()
-            await asyncio.gather(*workers, return_exceptions=True)
-    return plan
+def _kept_free(installation: Installation) -> int:
+    """A quarter of the capacity is left to visitors."""
+    if (capacity := installation.settings.capacity) < 2:
+        raise Conflict("This site's one place is kept for visitors. Run `eaas first-look` instead.")
+    return max(capacity // 4, 1)
 
 
-async def _plan(installation: Installation, request: Request) -> Plan:
+async def _new_plan(installation: Installation, request: Request) -> Plan | None:
     if not request.resume:
-        return await plans.make_plan(installation, request)
+        return await make_plan(installation, request)
     if request.artifacts or request.seconds or request.only_new:
         raise Conflict("A resumed run keeps its own works and length, so give neither.")
-    plan = await asyncio.to_thread(plans.load_plan, installation)
-    if plan is None or not plan.waiting:
+    return None
+
+
+async def _queue(transaction: Transaction, plan: Plan | None, request: Request, agent: str) -> Job:
+    """Without a plan, the latest job is resumed."""
+    job = await records.latest(transaction, KIND, SUBJECT)
+    if job and job.state in records.UNFINISHED:
+        raise Conflict("A first look is running already. Wait for it to end.")
+    if plan:
+        job = await records.enqueue(transaction, job_for(plan, agent))
+    elif job and job.result["waiting"]:
+        await records.requeue(transaction, job)
+    else:
         raise Conflict("There is no unfinished first look to resume.")
+    job.arguments = {"at_once": request.at_once}
+    return job
+
+
+async def _look_at_each(job: RunningJob, sessions: SpareSessions, tell: Tell) -> Plan:
+    plan = Plan.model_validate(job.result)
+    advance = job.progress("Looking at the works", len(plan.works))
+    advance(len(plan.works) - len(plan.waiting))
+    tell(plan, None)
+    works, saving = iter(list(plan.waiting)), asyncio.Lock()
+
+    async def work() -> None:
+        for id in works:
+            cause = await _try(job.installation, sessions, id, plan.seconds, job.agent)
+            async with saving:
+                plan.waiting.remove(id)
+                if cause:
+                    plan.skipped.append(Skipped(artifact=id, title=plan.works[id], cause=cause))
+                await job.save(plan.model_dump(mode="json"))
+            advance(1)
+            tell(plan, id)
+
+    workers = [asyncio.create_task(work()) for _ in range(_at_once(job.arguments.get("at_once")))]
+    try:
+        await asyncio.gather(*workers)
+    finally:
+        for worker in workers:
+            if not worker.cancelling():
+                worker.cancel()
+        await asyncio.gather(*workers, return_exceptions=True)
     return plan
 
 
 async def _try(
-    installation: Installation, places: Places, id: str, seconds: float | None, agent: str
+    installation: Installation, sessions: SpareSessions, id: str, seconds: float | None, agent: str
 ) -> str | None:
     """Why no look could be recorded."""
     try:
-        await look_at(installation, places, id, seconds, agent)
-    except ShuttingDown:
-        raise
+        await look_at(installation, sessions, id, seconds, agent)
+    except ShuttingDown as error:
+        raise Interrupted from error
     except EaasError as error:
         return str(error)
     except Exception:
@@ -141,10 +172,5 @@ async def _try(
     return None
 
 
-def _at_once(request: Request) -> int:
-    return request.at_once or min(max((os.cpu_count() or 1) // 2, 1), 4)
-
-
-def _report_failure(task: asyncio.Task[Plan]) -> None:
-    if not task.cancelled() and (error := task.exception()):
-        log.error("The first look stopped: %s", error)
+def _at_once(asked: int | None) -> int:
+    return asked or min(max((os.cpu_count() or 1) // 2, 1), 4)

@@ -19,7 +19,7 @@ class GiveWay(Exception):
     """A visitor needs the place. The look is to be taken again."""
 
 
-class Places:
+class SpareSessions:
     def __init__(self, installation: Installation, controller: Controller, kept_free: int) -> None:
         self._installation = installation
         self._controller = controller

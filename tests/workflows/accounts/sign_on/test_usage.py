@@ -19,7 +19,7 @@ from eaas.workflows.app.gateway import open_controller
 from eaas.workflows.environments.limits import Limits, set_limits
 from eaas.workflows.operations import usage
 from eaas.workflows.playback import drafts
-from eaas.workflows.review.first_look.spare_sessions import GiveWay, Places
+from eaas.workflows.review.first_look.spare_sessions import GiveWay, SpareSessions
 from tests.support import until
 from tests.support.accounts import TESTER
 from tests.support.gallery import publish_probe
@@ -103,7 +103,7 @@ async def test_a_first_look_waits_for_a_seat_and_is_nobodys_usage(installation, 
     await set_limits(installation, "pc-boot", Limits(groups="staff", seats=1), TESTER)
     async with open_controller(installation) as controller:
         controller.companions.append(functools.partial(usage.account_for, installation))
-        places = Places(installation, controller, 0)
+        places = SpareSessions(installation, controller, 0)
         async with places.session(work):
             with pytest.raises(GiveWay):
                 await places.session(work).__aenter__()

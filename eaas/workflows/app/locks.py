@@ -1,18 +1,12 @@
-"""What background work needs in order to share a data folder with other servers and commands."""
+"""Locks that hold between all the servers and commands on one data folder."""
 
 import asyncio
 import contextlib
-import logging
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator
 from pathlib import Path
 
-from eaas.base.errors import EaasError
 from eaas.base.scratch import locked
 from eaas.workflows.app.installation import Installation
-
-log = logging.getLogger(__name__)
-
-WATCH_SECONDS = 2.0
 
 
 @contextlib.contextmanager
@@ -48,30 +42,3 @@ def lock_file(installation: Installation, name: str) -> Path:
     path.parent.mkdir(exist_ok=True)
     path.touch()
     return path
-
-
-@contextlib.asynccontextmanager
-async def watching(look: Callable[[], Awaitable[None]]) -> AsyncIterator[None]:
-    """Look now, and again and again while in the block, even after the database was away."""
-
-    async def repeat() -> None:
-        while not await _set_within(ended, WATCH_SECONDS):
-            try:
-                await look()
-            except (EaasError, OSError) as error:
-                log.debug("Could not look at the jobs: %s", error)
-
-    await look()
-    ended = asyncio.Event()
-    task = asyncio.create_task(repeat())
-    try:
-        yield
-    finally:
-        ended.set()
-        await task
-
-
-async def _set_within(event: asyncio.Event, seconds: float) -> bool:
-    with contextlib.suppress(TimeoutError):
-        await asyncio.wait_for(event.wait(), seconds)
-    return event.is_set()

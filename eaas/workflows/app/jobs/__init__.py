@@ -1,0 +1,1 @@
+"""Background work: `records` keeps jobs in the catalogue, and `runner` carries them out."""
