@@ -1,5 +1,6 @@
 """The questions that the model answers: closure, gap, dependents, related profiles."""
 
+import copy
 import functools
 from collections.abc import Collection, Iterable, Sequence
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eaas.base.errors import NotFound
-from eaas.graph.facts import ANY_DEPENDENCY, ANY_MODULE, Dependency, Module, Profile
+from eaas.graph.facts import ANY_DEPENDENCY, ANY_MODULE, CURATOR, Dependency, Module, Profile
 from eaas.graph.hierarchy import Hierarchy, Parents, hint
 
 Numbers = NDArray[np.intp]
@@ -17,9 +18,10 @@ Mask = NDArray[np.bool_]
 class Adjacency:
     """Edges by their tail, in compressed sparse rows. An edge's number is its place as given."""
 
-    def __init__(self, size: int, tails: Numbers, heads: Numbers) -> None:
+    def __init__(self, size: int, tails: Numbers, heads: Numbers, ties: Numbers) -> None:
+        """`ties` orders the edges between the same two nodes."""
         self._size = size
-        self._edges = np.argsort(tails * size + heads, kind="stable")
+        self._edges = np.argsort((tails * size + heads) * (ties.max(initial=0) + 1) + ties)
         self._heads = heads[self._edges]
         self._counts = np.bincount(tails, minlength=size)
         self._starts = np.cumsum(self._counts) - self._counts
@@ -80,17 +82,56 @@ class Graph:
         module_types: Parents | None = None,
     ) -> None:
         """The facts must name only these modules and hold no cycle (see `cycles`)."""
-        self.modules = {module.id: module for module in sorted(modules, key=lambda m: m.id)}
-        self._ids = np.array(list(self.modules), object)
-        self._number = {id: number for number, id in enumerate(self.modules)}
+        self._set_modules(modules)
         self._tails = self._numbers([each.module for each in dependencies])
         self._heads = self._numbers([each.needs for each in dependencies])
         self._types = _Column([each.type for each in dependencies])
         self._origins = _Column([each.origin for each in dependencies])
+        self._index(profiles, types, module_types)
+
+    def edited(
+        self,
+        modules: Iterable[Module],
+        added: Sequence[Dependency],
+        removed: Sequence[Dependency],
+        profiles: Iterable[Profile],
+        types: Parents,
+        module_types: Parents,
+    ) -> "Graph":
+        """A graph of these modules, profiles and types that takes over this one's dependencies.
+
+        Those of a module that is gone go too. `added` are a curator's, and replace their like.
+        """
+        new = copy.copy(self)
+        vars(new).pop("_up", None)
+        new._set_modules(modules)
+        renumbered = np.fromiter((new._number.get(id, -1) for id in self.modules), np.intp)
+        tails, heads = renumbered[self._tails], renumbered[self._heads]
+        stays = (tails >= 0) & (heads >= 0)
+        for each in (*added, *removed):
+            if each.module in self.modules:
+                edges = self._down.edges_from(self._numbers([each.module]))
+                same = np.array([old[:3] == each[:3] for old in self._edges(edges)], np.bool_)
+                stays[edges[same]] = False
+        new._tails = np.append(tails[stays], new._numbers([each.module for each in added]))
+        new._heads = np.append(heads[stays], new._numbers([each.needs for each in added]))
+        new._types = self._types.edited(stays, [each.type for each in added])
+        new._origins = self._origins.edited(stays, [each.origin for each in added])
+        new._index(profiles, types, module_types)
+        return new
+
+    def _set_modules(self, modules: Iterable[Module]) -> None:
+        self.modules = {module.id: module for module in sorted(modules, key=lambda m: m.id)}
+        self._ids = np.array(list(self.modules), object)
+        self._number = {id: number for number, id in enumerate(self.modules)}
         self._kinds = _Column([module.type for module in self.modules.values()])
+
+    def _index(
+        self, profiles: Iterable[Profile], types: Parents | None, module_types: Parents | None
+    ) -> None:
         self.types = Hierarchy("dependency", ANY_DEPENDENCY, types or {}, self._types.words)
         self.module_types = Hierarchy("module", ANY_MODULE, module_types or {}, self._kinds.words)
-        self._down = Adjacency(len(self._ids), self._tails, self._heads)
+        self._down = Adjacency(len(self._ids), self._tails, self._heads, self._ties())
         self._known: dict[str, Mask] = {}
         self.profiles = {
             profile.id: profile._replace(modules=tuple(self.maximal(profile.modules)))
@@ -144,7 +185,7 @@ class Graph:
         return bool(self._known_to(profile)[self._numbers([id])[0]])
 
     def gap(self, id: str, profile: str, types: Types = (), module_types: Types = ()) -> list[str]:
-        """What the module needs and the profile lacks. The profile has its needs of every type."""
+        """What the module needs beyond the profile, which has its needs of every type."""
         return self._named(self._required([id], types) & ~self._known_to(profile), module_types)
 
     def is_intelligible(self, id: str, profile: str, types: Types = ()) -> bool:
@@ -182,7 +223,11 @@ class Graph:
 
     @functools.cached_property
     def _up(self) -> Adjacency:
-        return Adjacency(len(self._ids), self._heads, self._tails)
+        return Adjacency(len(self._ids), self._heads, self._tails, self._ties())
+
+    def _ties(self) -> Numbers:
+        """A curator's dependencies come first, and then the types go by name."""
+        return self._types.ranks() + len(self._types.words) * ~self._origins.among({CURATOR})
 
     def _required(self, ids: Iterable[str], types: Types) -> Mask:
         return self._down.beyond(self._numbers(ids), self._allowed(types))
@@ -226,6 +271,19 @@ class _Column:
         self.words = list(dict.fromkeys(words))
         number = {word: index for index, word in enumerate(self.words)}
         self._numbers = np.fromiter(map(number.__getitem__, words), np.intp)
+
+    def edited(self, stays: Mask, added: list[str]) -> "_Column":
+        new = _Column([self.words[number] for number in np.unique(self._numbers[stays])] + added)
+        number = {word: index for index, word in enumerate(new.words)}
+        renumbered = np.array([number.get(word, -1) for word in self.words], np.intp)
+        ending = np.array([number[word] for word in added], np.intp)
+        new._numbers = np.append(renumbered[self._numbers[stays]], ending)
+        return new
+
+    def ranks(self) -> Numbers:
+        """Each word's place in the order of the alphabet."""
+        rank = {word: place for place, word in enumerate(sorted(self.words))}
+        return np.array([rank[word] for word in self.words], np.intp)[self._numbers]
 
     def among(self, wanted: set[str]) -> Mask:
         return np.array([word in wanted for word in self.words], np.bool_)[self._numbers]

@@ -15,6 +15,7 @@ BENCHMARKS = [
     "ingest",
     "scan",
     "catalogue",
+    "writers",
     "dependencies",
     "survey",
     "conversion",

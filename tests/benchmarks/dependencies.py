@@ -8,8 +8,10 @@ import time
 import networkx
 
 from eaas.base.settings import Settings
+from eaas.graph import changes
 from eaas.graph.facts import Dependency, Module, Profile
 from eaas.workflows.app.installation import open_installation
+from eaas.workflows.needs.graph.edit import edit
 from eaas.workflows.needs.graph.store import replace_derived
 from eaas.workflows.needs.sync import followed_graph
 from tests.benchmarks.measure import Result
@@ -44,13 +46,19 @@ async def stored(folder, ids, dependencies, profiles):
         graph = await followed_graph(installation)
         loaded = time.perf_counter()
         reloads = sum([await followed_graph(installation) is not graph for _ in range(100)])
-        return graph, loaded - start, reloads, (time.perf_counter() - loaded) / 100
+        asked = time.perf_counter()
+        await edit(installation, lambda g: changes.remove_dependency(g, *dependencies[0][:2]), "")
+        await followed_graph(installation)
+        editing = time.perf_counter() - asked
+        return graph, loaded - start, reloads, (asked - loaded) / 100, editing
 
 
 def run(folder, quick):
     size, chance = 20_000 if quick else 100_000, random.Random(7)
     ids, dependencies, profiles = synthetic(size, chance)
-    graph, loading, reloads, asking = asyncio.run(stored(folder, ids, dependencies, profiles))
+    graph, loading, reloads, asking, editing = asyncio.run(
+        stored(folder, ids, dependencies, profiles)
+    )
     rival = networkx.DiGraph(each[:2] for each in dependencies)
     rival.add_nodes_from(ids)
 
@@ -80,3 +88,4 @@ def run(folder, quick):
         yield Result(f"{name} among {size:,} modules", other / own, "× faster", detail, at_least=5)
     detail = f"{asking * 1000:.1f} ms each; the first load took {loading:.1f} s"
     yield Result("Graph reloads in 100 requests", reloads, "", detail, at_most=0)
+    yield Result("An edit, against the first load", editing / loading, "times", f"{editing:.1f} s")

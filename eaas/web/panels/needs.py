@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from eaas.graph.facts import Module
 from eaas.metadata.records import ArtifactRecord
 from eaas.web.request_context import RequestContext
-from eaas.workflows.needs.gaps import GapFinder, work_gap
+from eaas.workflows.needs.gaps import GapFinder, WorkGap, work_gap
 from eaas.workflows.needs.identifiers import artifact_module
 from eaas.workflows.needs.losses import risks_of
-from eaas.workflows.needs.records import WorkGap
 from eaas.workflows.needs.sync import followed_graph
 from eaas.workflows.needs.view_path_diagram import Drawing, draw_view_path
 

@@ -1,4 +1,4 @@
-"""Environments, and what each still needs on this machine."""
+"""Environments, and the missing parts of each on this machine."""
 
 from eaas.catalog.database import Transaction
 from eaas.catalog.revisions import current_revisions, find_revision, history
@@ -14,7 +14,7 @@ from eaas.workflows.app.installation import Installation
 class EnvironmentStatus(RevisionRecord):
     id: str
     needs: list[str]
-    """What is missing on this machine, and how to supply it. Empty where it is ready."""
+    """Its missing parts on this machine, and how to supply each. Empty where it is ready."""
 
 
 def missing_parts(store: Store, environment: Environment) -> list[str]:

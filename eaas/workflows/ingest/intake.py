@@ -23,7 +23,7 @@ from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import Description, apply_description, apply_publication
 from eaas.workflows.ingest.delivery import characterise, receive
 from eaas.workflows.ingest.mets_package import add_history, filling_in
-from eaas.workflows.ingest.registration import add_artifact, add_new_originals
+from eaas.workflows.ingest.registration import add_artifact, add_new_originals, prepare_artifact
 
 __all__ = ["Ingested", "find_artifacts", "ingest"]
 
@@ -55,9 +55,10 @@ async def ingest(
         delivery = await in_thread(lambda p: receive(installation, paths, workspace, p), progress)
         async with database.read() as transaction:
             known = await _held(transaction, delivery.fingerprint) is not None
-        surveys = []
+        new = None
         if not known:
             surveys = await in_thread(lambda p: characterise(installation, delivery, p), progress)
+            new = await prepare_artifact(installation, delivery, surveys, description)
         progress("Storing", None)
         await asyncio.to_thread(store.keep, *delivery.files)
     async with database.write() as transaction:
@@ -68,9 +69,8 @@ async def ingest(
                 description = filling_in(artifact, delivery.handover, description)
             await apply_description(transaction, artifact, description, agent)
         else:
-            artifact = await add_artifact(
-                transaction, installation, delivery, surveys, description, agent
-            )
+            assert new, "an artifact that was held is never deleted"
+            artifact = await add_artifact(transaction, new, agent)
         if delivery.handover:
             await add_history(transaction, artifact, delivery.handover, agent)
         if publish:

@@ -1,6 +1,7 @@
 """The catalogue's rows for a delivery."""
 
 import asyncio
+from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import insert
@@ -10,33 +11,35 @@ from eaas.catalog.tables.artifacts import Artifact, Attachment
 from eaas.catalog.tables.events import Event
 from eaas.catalog.tables.media import Medium, MediumFile, Original
 from eaas.media.examination import read_sources
-from eaas.media.findings import FoundFile, Survey
+from eaas.media.findings import Survey
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import Description, check_description, sort_key
-from eaas.workflows.environments.readiness import statuses
+from eaas.workflows.environments.readiness import list_environments
 from eaas.workflows.ingest.delivery import DeliveredMedium, Delivery
-from eaas.workflows.needs.gaps import lacks_on_arrival
+from eaas.workflows.needs.gaps import gap_on_arrival
 from eaas.workflows.needs.proposals import propose
 
 _ROWS_AT_ONCE = 500
 
 
-async def add_artifact(
-    transaction: Transaction,
-    installation: Installation,
-    delivery: Delivery,
-    surveys: list[Survey],
-    description: Description,
-    agent: str,
-) -> Artifact:
+@dataclass(frozen=True)
+class NewArtifact:
+    """All that is to be written, worked out before the write lock is taken."""
+
+    artifact: Artifact
+    given: Description
+    files: list[list[dict[str, Any]]]
+    """For each medium, the rows of its files."""
+
+
+async def prepare_artifact(
+    installation: Installation, delivery: Delivery, surveys: list[Survey], description: Description
+) -> NewArtifact:
     """What the caller says overrides the folder's description, which overrides what was found."""
     given = delivery.description.model_copy(update=description.model_dump(exclude_unset=True))
-    await check_description(transaction, None, given)
     reading = await asyncio.to_thread(read_sources, [m.source for m in delivery.media], surveys)
-    lacks_in = await lacks_on_arrival(
-        installation, transaction, surveys, reading, given.platforms, given.program
-    )
-    proposal = propose(reading, await statuses(transaction, installation), given, lacks_in)
+    gap_in = await gap_on_arrival(installation, surveys, reading, given.platforms, given.program)
+    proposal = propose(reading, await list_environments(installation), given, gap_in)
     fields: dict[str, Any] = {
         "title": delivery.arrangement.title[:500],
         "year": reading.year,
@@ -56,13 +59,23 @@ async def add_artifact(
         **fields,
     )
     _add_attachments(artifact, delivery)
+    files = [await asyncio.to_thread(_file_rows, survey) for survey in surveys]
+    return NewArtifact(artifact, given, files)
+
+
+async def add_artifact(transaction: Transaction, new: NewArtifact, agent: str) -> Artifact:
+    artifact = new.artifact
+    await check_description(transaction, None, new.given)
     transaction.add(artifact)
     await transaction.flush()
-    for medium, survey in zip(artifact.media, surveys, strict=True):
-        await _add_files(transaction, medium, survey)
+    table = MediumFile.metadata.tables[MediumFile.__tablename__]
+    for medium, rows in zip(artifact.media, new.files, strict=True):
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            batch = rows[start : start + _ROWS_AT_ONCE]
+            await transaction.execute(insert(table).values(medium_id=medium.id), batch)
     detail = {"source": artifact.source}
-    if given.environment:
-        detail["environment"] = given.environment
+    if new.given.environment:
+        detail["environment"] = new.given.environment
     transaction.add(Event(artifact_id=artifact.id, type="ingestion", agent=agent, detail=detail))
     return artifact
 
@@ -126,20 +139,13 @@ def _medium(position: int, delivered: DeliveredMedium, survey: Survey) -> Medium
     )
 
 
-async def _add_files(transaction: Transaction, medium: Medium, survey: Survey) -> None:
-    for place, volume in enumerate(survey.filesystems):
-        for start in range(0, len(volume.files), _ROWS_AT_ONCE):
-            files = volume.files[start : start + _ROWS_AT_ONCE]
-            await transaction.execute(
-                insert(MediumFile.metadata.tables[MediumFile.__tablename__]),
-                [_row(medium.id, place, file) for file in files],
-            )
-
-
-def _row(medium: int, filesystem: int, file: FoundFile) -> dict[str, Any]:
-    return {
-        "medium_id": medium,
-        "filesystem": filesystem,
-        "record": file.model_dump(mode="json", exclude_defaults=True),
-        **file.model_dump(include={"path", "size", "sha256", "puid", "category"}),
-    }
+def _file_rows(survey: Survey) -> list[dict[str, Any]]:
+    return [
+        {
+            "filesystem": filesystem,
+            "record": file.model_dump(mode="json", exclude_defaults=True),
+            **file.model_dump(include={"path", "size", "sha256", "puid", "category"}),
+        }
+        for filesystem, volume in enumerate(survey.filesystems)
+        for file in volume.files
+    ]

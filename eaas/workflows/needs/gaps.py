@@ -1,4 +1,4 @@
-"""Dependency gaps: the modules that a work, or any module, lacks in a profile."""
+"""Dependency gaps: what a work, or any module, needs and a profile does not have."""
 
 import asyncio
 import functools
@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from sqlalchemy import select
 
+from eaas.base.models import Model
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.needs import NeedExample
 from eaas.graph.facts import Dependency
@@ -20,9 +21,8 @@ from eaas.workflows.artifacts.records import find
 from eaas.workflows.needs import identifiers
 from eaas.workflows.needs.derivation import dependencies_of
 from eaas.workflows.needs.graph.records import ExplainedGap, steps
-from eaas.workflows.needs.graph.store import graph_in
+from eaas.workflows.needs.graph.store import current_graph
 from eaas.workflows.needs.knowledge import load_knowledge
-from eaas.workflows.needs.records import Lack, Named, WorkGap
 from eaas.workflows.needs.requirements import MAC_VOLUMES, DiscFile, wants_of
 from eaas.workflows.needs.sync import follow_environments, followed_graph
 
@@ -32,6 +32,31 @@ Paths = dict[str, tuple[str, ...]]
 _SIDES = (identifiers.RENDERS_ON_PC, identifiers.RENDERS_ON_MAC)
 _SIDE_OF = {identifiers.program(p): _SIDES[family == "mac"] for p, family in FAMILIES.items()}
 _BOOTABLE = identifiers.bootable("")
+
+
+class Named(Model):
+    id: str
+    name: str
+
+
+# One module of a gap. The name is published, as are the fields `lacks`.
+class Lack(Named):
+    path: list[Named]
+    """From what the work depends on directly, to this module."""
+    file: str
+    """A file on the work's discs that shows the need. Empty where a curator stated it."""
+
+
+class WorkGap(Model):
+    artifact: str
+    profile: Named | None
+    """None for a work without an environment, whose gap is all that it needs."""
+    described: bool
+    """False where nothing is known of what the work needs, so that an empty gap means nothing."""
+    lacks: list[Lack]
+    """What to supply."""
+    modules: list[Named]
+    """The whole gap: those, the formats that lead to them, and what they depend on."""
 
 
 class Way(NamedTuple):
@@ -90,8 +115,8 @@ class GapFinder:
             unstarted = bool(way.start and self.missing([way.start], had))
             foreign = bool(way.start) and not any(id in had for id in self.below(way.start))
             is_program = way.start in _SIDE_OF
-            lacking = len(self._to_supply(self.missing(way.modules, had)))
-            return unstarted, foreign, not is_program, lacking
+            gap_size = len(self._essential(self.missing(way.modules, had)))
+            return unstarted, foreign, not is_program, gap_size
 
         return min(ways, key=distance, default=Way(None, ()))
 
@@ -117,7 +142,7 @@ class GapFinder:
         had = self.known(profile)
         return self.missing(self.best(self.ways(stated), had).modules, had)
 
-    def lacks(
+    def to_supply(
         self, stated: Sequence[Dependency], profile: str, examples: Mapping[str, str]
     ) -> list[Lack]:
         gap = self.gap(stated, profile)
@@ -127,10 +152,10 @@ class GapFinder:
                 path=[self.named(step) for step in gap[id]],
                 file=examples.get(gap[id][0], ""),
             )
-            for id in self._to_supply(gap)
+            for id in self._essential(gap)
         ]
 
-    def _to_supply(self, gap: Paths) -> list[str]:
+    def _essential(self, gap: Paths) -> list[str]:
         """QuickTime 3, but not the formats that it reads or the QuickTime 2 that it replaces."""
         wanted = [id for id in gap if not self.is_format(id) or len(self.below(id)) == 1]
         types = [identifiers.REPLACES, identifiers.INCLUDES, identifiers.VERSION_OF]
@@ -175,14 +200,13 @@ async def work_gap(installation: Installation, id: str, profile: str | None = No
         artifact=artifact.id,
         profile=against,
         described=bool(finder.ways(stated)),
-        lacks=finder.lacks(stated, chosen, examples),
+        lacks=finder.to_supply(stated, chosen, examples),
         modules=[finder.named(module) for module in finder.gap(stated, chosen)],
     )
 
 
-async def lacks_on_arrival(
+async def gap_on_arrival(
     installation: Installation,
-    transaction: Transaction,
     surveys: Sequence[Survey],
     reading: MediaSummary,
     platforms: Sequence[Family],
@@ -190,8 +214,8 @@ async def lacks_on_arrival(
 ) -> Callable[[str], list[Lack]]:
     """The work is left out of the graph, so that a run of ingests loads the graph only once."""
     knowledge = await asyncio.to_thread(load_knowledge, installation.folder)
-    await follow_environments(transaction, knowledge)
-    finder = GapFinder(await graph_in(installation, transaction))
+    await follow_environments(installation, knowledge)
+    finder = GapFinder(await current_graph(installation))
     files = [
         DiscFile(file, volume.kind in MAC_VOLUMES)
         for survey in surveys
@@ -200,7 +224,7 @@ async def lacks_on_arrival(
     ]
     wants = await asyncio.to_thread(wants_of, knowledge, files, reading, platforms, program)
     stated = dependencies_of("", wants)
-    return lambda environment: finder.lacks(stated, environment, {})
+    return lambda environment: finder.to_supply(stated, environment, {})
 
 
 def gap_of(graph: Graph, id: str, profile: str, types: Types, kinds: Types) -> list[str]:

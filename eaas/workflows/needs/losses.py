@@ -6,21 +6,47 @@ from collections.abc import Collection, Iterator
 
 from sqlalchemy import select
 
+from eaas.base.models import Model
 from eaas.catalog.tables.dependencies import GraphModule
 from eaas.graph.facts import CURATOR, Dependency, Module
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.environments.readiness import EnvironmentStatus, list_environments
 from eaas.workflows.needs import identifiers
-from eaas.workflows.needs.gaps import GapFinder, Way
-from eaas.workflows.needs.records import (
-    AffectedWork,
-    Loss,
-    ModuleAtRisk,
-    OtherViewPath,
-    UndescribedWork,
-    Work,
-)
+from eaas.workflows.needs.gaps import GapFinder, Named, Way
 from eaas.workflows.needs.sync import followed_graph
+
+
+class OtherViewPath(Named):
+    ready: bool
+    """Whether it has its emulator, system disk and ROM on this machine."""
+
+
+class AffectedWork(Model):
+    id: str
+    title: str
+    path: list[Named]
+    """From what the work depends on directly, to the module."""
+    other_view_paths: list[OtherViewPath]
+    """The environments that do without the module, and in which the work has no gap."""
+
+
+class Loss(Model):
+    module: Named
+    works: list[AffectedWork]
+
+
+class Work(Model):
+    id: str
+    title: str
+
+
+class ModuleAtRisk(Named):
+    reason: str
+    artifacts: list[Work]
+
+
+class UndescribedWork(Work):
+    reason: str
 
 
 class _Losing:

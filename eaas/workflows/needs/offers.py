@@ -15,10 +15,9 @@ from eaas.workflows.accounts.access import STAFF
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import Description, apply_description, find
 from eaas.workflows.environments.readiness import statuses
-from eaas.workflows.needs.gaps import GapFinder
+from eaas.workflows.needs.gaps import GapFinder, Named
 from eaas.workflows.needs.identifiers import artifact_module
 from eaas.workflows.needs.proposals import propose
-from eaas.workflows.needs.records import Named
 from eaas.workflows.needs.sync import followed_graph
 
 
@@ -50,9 +49,9 @@ async def list_offers(installation: Installation) -> list[Offer]:
     def offers() -> list[Offer]:
         found = []
         for work in works:
-            lacks_in = partial(finder.lacks, finder.stated(artifact_module(work.id)), examples={})
+            gap_in = partial(finder.to_supply, finder.stated(artifact_module(work.id)), examples={})
             reading = MediaSummary.model_validate(work.reading)
-            choices = propose(reading, environments, work, lacks_in).environments
+            choices = propose(reading, environments, work, gap_in).environments
             best = choices[0] if choices else None
             if best and best.dependable and best.program and not best.needs:
                 was_proposed = any(choice.id == work.environment for choice in choices)

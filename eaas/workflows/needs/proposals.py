@@ -19,9 +19,8 @@ from eaas.workflows.accounts.access import STAFF
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import find
 from eaas.workflows.environments.readiness import EnvironmentStatus, statuses
-from eaas.workflows.needs.gaps import GapFinder, examples_of
+from eaas.workflows.needs.gaps import GapFinder, Lack, examples_of
 from eaas.workflows.needs.identifiers import artifact_module
-from eaas.workflows.needs.records import Lack
 from eaas.workflows.needs.sync import followed_graph
 
 _BOOTS = 1000
@@ -89,7 +88,7 @@ async def propose_for(installation: Installation, id: str) -> Proposal:
         MediaSummary.model_validate(artifact.reading),
         environments,
         artifact,
-        lambda environment: finder.lacks(stated, environment, examples),
+        lambda environment: finder.to_supply(stated, environment, examples),
     )
 
 
@@ -97,7 +96,7 @@ def propose(
     reading: MediaSummary,
     environments: Iterable[EnvironmentStatus],
     said: Overrides,
-    lacks_in: Callable[[str], list[Lack]] = lambda _: [],
+    gap_in: Callable[[str], list[Lack]] = lambda _: [],
 ) -> Proposal:
     reading = reading.model_copy(
         update={"platforms": said.platforms or reading.platforms, "year": said.year or reading.year}
@@ -105,7 +104,7 @@ def propose(
     rated = [
         rating
         for status in environments
-        if (rating := _rate(reading, status, said.program, lacks_in))
+        if (rating := _rate(reading, status, said.program, gap_in))
     ]
     choices = [each.choice for each in sorted(rated, key=lambda r: _rank(r, rated), reverse=True)]
     found = choices[0].program if choices else next((p.path for p in reading.programs), None)
@@ -170,7 +169,7 @@ def _rate(
     reading: MediaSummary,
     status: EnvironmentStatus,
     chosen: str,
-    lacks_in: Callable[[str], list[Lack]],
+    gap_in: Callable[[str], list[Lack]],
 ) -> _Rating | None:
     """None for one that does not suit."""
     suits, stand_in = status.environment.suits, status.environment.standing_in
@@ -199,7 +198,7 @@ def _rate(
     if systems:
         names = " and ".join(FAMILY_NAMES[system] for system in systems)
         reasons.append(f"It stands in for {names}, and is not the original system.")
-    if lacks := lacks_in(status.id):
+    if lacks := gap_in(status.id):
         reasons.append(f"It lacks {' and '.join(lack.name for lack in lacks)}.")
     reasons.append("It is not ready yet." if needs else "It is ready.")
     choice = Choice(

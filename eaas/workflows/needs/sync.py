@@ -5,6 +5,7 @@ ever added. So three small queries tell that nothing is to be done.
 """
 
 import asyncio
+from collections.abc import Iterable
 from typing import Any
 
 from sqlalchemy import delete, func, insert, select
@@ -23,12 +24,12 @@ from eaas.media.summary import MediaSummary
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.needs import derivation, identifiers
 from eaas.workflows.needs.graph.merging import KNOWLEDGE
-from eaas.workflows.needs.graph.store import graph_in, replace_derived
+from eaas.workflows.needs.graph.store import GraphCache, graph_in, replace_derived
 from eaas.workflows.needs.knowledge import Knowledge, load_knowledge
 from eaas.workflows.needs.requirements import MAC_VOLUMES, DiscFile, Want, wants_of
 
 _ENVIRONMENTS = "environments"
-# Other writers get their turn between batches.
+# Other writers come in between batches.
 _ARTIFACTS_AT_ONCE = 20
 
 
@@ -40,45 +41,51 @@ async def followed_graph(installation: Installation) -> Graph:
 
 
 async def catch_up(installation: Installation) -> None:
-    knowledge = await asyncio.to_thread(load_knowledge, installation.folder)
-    stale = select(StaleArtifact.artifact_id).limit(_ARTIFACTS_AT_ONCE)
-    async with installation.database.read() as transaction:
-        behind = bool(await _outdated(transaction, knowledge) or await transaction.scalar(stale))
-    while behind:
-        async with installation.database.write() as transaction:
-            await follow_environments(transaction, knowledge)
-            ids = list(await transaction.scalars(stale))
-            for artifact in await transaction.scalars(select(Artifact).where(Artifact.id.in_(ids))):
-                await _follow_artifact(transaction, knowledge, artifact)
-            await transaction.execute(
-                delete(StaleArtifact).where(StaleArtifact.artifact_id.in_(ids))
-            )
-        behind = len(ids) == _ARTIFACTS_AT_ONCE
+    while True:
+        knowledge = await asyncio.to_thread(load_knowledge, installation.folder)
+        await follow_environments(installation, knowledge)
+        async with installation.database.read() as transaction:
+            if not await transaction.scalar(select(StaleArtifact.artifact_id).limit(1)):
+                return
+        async with installation.shared(GraphCache).changing:
+            await _follow_some_artifacts(installation, knowledge)
 
 
-async def follow_environments(transaction: Transaction, knowledge: Knowledge) -> None:
+async def follow_environments(installation: Installation, knowledge: Knowledge) -> None:
     """And the knowledge, a change of which makes every artifact stale."""
-    outdated = await _outdated(transaction, knowledge)
-    if KNOWLEDGE in outdated:
-        facts = derivation.of_knowledge(knowledge)
-        await _replace(
-            transaction,
-            KNOWLEDGE,
-            facts,
-            types=identifiers.TYPES,
-            module_types=identifiers.MODULE_TYPES,
+    while True:
+        async with installation.database.read() as transaction:
+            if not (outdated := await _outdated(transaction, knowledge)):
+                return
+            revisions = await current_revisions(transaction)
+        facts = await asyncio.to_thread(_of_environments, knowledge, revisions.values())
+        known = await asyncio.to_thread(derivation.of_knowledge, knowledge)
+        async with installation.database.write() as transaction:
+            if await _outdated(transaction, knowledge) != outdated:
+                continue
+            if KNOWLEDGE in outdated:
+                types = {"types": identifiers.TYPES, "module_types": identifiers.MODULE_TYPES}
+                await _replace(transaction, KNOWLEDGE, known, **types)
+                await transaction.execute(delete(StaleArtifact))
+                await transaction.execute(
+                    insert(StaleArtifact).from_select(["artifact_id"], select(Artifact.id))
+                )
+            for source, stated in facts.items():
+                await _replace(transaction, source, stated)
+            for name, state in outdated.items():
+                await transaction.merge(DerivationState(name=name, state=state))
+            return
+
+
+def _of_environments(
+    knowledge: Knowledge, revisions: Iterable[Revision]
+) -> dict[str, derivation.Facts]:
+    return {
+        identifiers.environment_module(revision.environment): derivation.of_environment(
+            knowledge, Environment.model_validate(revision.description)
         )
-        await transaction.execute(delete(StaleArtifact))
-        await transaction.execute(
-            insert(StaleArtifact).from_select(["artifact_id"], select(Artifact.id))
-        )
-    if outdated:
-        for id, revision in (await current_revisions(transaction)).items():
-            environment = Environment.model_validate(revision.description)
-            facts = derivation.of_environment(knowledge, environment)
-            await _replace(transaction, identifiers.environment_module(id), facts)
-    for name, state in outdated.items():
-        await transaction.merge(DerivationState(name=name, state=state))
+        for revision in revisions
+    }
 
 
 async def _outdated(transaction: Transaction, knowledge: Knowledge) -> dict[str, str]:
@@ -91,16 +98,37 @@ async def _outdated(transaction: Transaction, knowledge: Knowledge) -> dict[str,
     return {name: state for name, state in wanted.items() if held.get(name) != state}
 
 
-async def _follow_artifact(
-    transaction: Transaction, knowledge: Knowledge, artifact: Artifact
+async def _follow_some_artifacts(installation: Installation, knowledge: Knowledge) -> None:
+    """One that changes between the reading and the writing stays stale."""
+    stale = select(StaleArtifact.artifact_id).limit(_ARTIFACTS_AT_ONCE)
+    derived = []
+    async with installation.database.read() as transaction:
+        ids = list(await transaction.scalars(stale))
+        for artifact in await transaction.scalars(select(Artifact).where(Artifact.id.in_(ids))):
+            is_work = artifact.kind == "work"
+            wants = await _wants(transaction, knowledge, artifact) if is_work else []
+            derived.append((artifact, wants, derivation.of_artifact(knowledge, artifact, wants)))
+    if not derived:
+        return
+    async with installation.database.write() as transaction:
+        if KNOWLEDGE in await _outdated(transaction, knowledge):
+            return
+        times = select(Artifact.id, Artifact.updated_at).where(Artifact.id.in_(ids))
+        updated = dict((await transaction.execute(times)).all())
+        for artifact, wants, facts in derived:
+            if updated.get(artifact.id) == artifact.updated_at:
+                await _write_artifact(transaction, artifact.id, wants, facts)
+
+
+async def _write_artifact(
+    transaction: Transaction, id: str, wants: list[Want], facts: derivation.Facts
 ) -> None:
-    wants = await _wants(transaction, knowledge, artifact) if artifact.kind == "work" else []
-    facts = derivation.of_artifact(knowledge, artifact, wants)
-    await _replace(transaction, identifiers.artifact_module(artifact.id), facts)
-    await transaction.execute(delete(NeedExample).filter_by(artifact_id=artifact.id))
+    await _replace(transaction, identifiers.artifact_module(id), facts)
+    await transaction.execute(delete(NeedExample).filter_by(artifact_id=id))
     examples = {want.module: want.path for want in reversed(wants)}
-    if rows := [{"artifact_id": artifact.id, "module": m, "path": p} for m, p in examples.items()]:
+    if rows := [{"artifact_id": id, "module": m, "path": p} for m, p in examples.items()]:
         await transaction.execute(insert(NeedExample), rows)
+    await transaction.execute(delete(StaleArtifact).filter_by(artifact_id=id))
 
 
 async def _wants(transaction: Transaction, knowledge: Knowledge, artifact: Artifact) -> list[Want]:

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from eaas.workflows.needs import identifiers
-from eaas.workflows.needs.gaps import GapFinder
-from eaas.workflows.needs.records import Named
+from eaas.workflows.needs.gaps import GapFinder, Named
 
 BOX_WIDTH, BOX_HEIGHT = 156, 50
 _ACROSS, _DOWN, _LABEL = 170, 88, 104
@@ -19,7 +18,7 @@ class Box:
     x: int
     y: int
     lines: list[str]
-    lacking: bool
+    in_gap: bool
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ class Drawing:
 def draw(
     rows: Sequence[tuple[str, Sequence[Named]]],
     links: Iterable[tuple[str, str]],
-    lacking: set[str],
+    in_gap: set[str],
 ) -> Drawing:
     """`rows` are labelled, from the top down."""
     rows = [(label, modules) for label, modules in rows if modules]
@@ -48,7 +47,7 @@ def draw(
             _LABEL + (widest - len(modules)) * _ACROSS // 2 + column * _ACROSS,
             4 + row * _DOWN,
             textwrap.wrap(module.name, _LETTERS_IN_A_LINE, max_lines=2, placeholder="…"),
-            module.id in lacking,
+            module.id in in_gap,
         )
         for row, (_, modules) in enumerate(rows)
         for column, module in enumerate(modules)
@@ -79,15 +78,15 @@ def draw_view_path(finder: GapFinder, work: str) -> Drawing:
     profile = plays_in.removeprefix(identifiers.ENVIRONMENT) if plays_in else ""
     had = finder.known(profile)
     direct = finder.best(finder.ways(stated), had).modules
-    lacking = {lack.id for lack in finder.lacks(stated, profile, {})}
+    in_gap = {each.id for each in finder.to_supply(stated, profile, {})}
     formats = [id for id in direct if finder.is_format(id)]
     links = [(work, id) for id in direct]
     links += [
         (d.module, d.needs) for d in graph.dependencies(formats) if not finder.is_format(d.needs)
     ]
     software = [*dict.fromkeys(needs for _, needs in links if needs not in formats)]
-    software += sorted(lacking - {*software, *formats})
-    lacking |= {id for id in software if id not in had}
+    software += sorted(in_gap - {*software, *formats})
+    in_gap |= {id for id in software if id not in had}
     beneath = finder.below(plays_in) if plays_in else {}
 
     def of_type(*types: str) -> list[str]:
@@ -97,7 +96,7 @@ def draw_view_path(finder: GapFinder, work: str) -> Drawing:
     families = {each.needs for each in graph.dependencies(systems, [identifiers.VERSION_OF])}
     systems = [id for id in systems if id not in families]
     if plays_in:
-        links += [(id, plays_in) for id in software or [work] if id not in lacking]
+        links += [(id, plays_in) for id in software or [work] if id not in in_gap]
         links += [(plays_in, id) for id in systems or machines]
         links += [(system, machine) for system in systems for machine in machines]
         links += [(each.module, each.needs) for each in graph.dependencies(machines)]
@@ -111,4 +110,4 @@ def draw_view_path(finder: GapFinder, work: str) -> Drawing:
         "Emulator": of_type("emulator", "rom"),
     }
     named = [(label, list(map(finder.named, ids))) for label, ids in rows.items()]
-    return draw(named, links, lacking)
+    return draw(named, links, in_gap)

@@ -3,8 +3,8 @@ import asyncio
 from lxml import etree
 
 from eaas.graph import changes
-from eaas.workflows.needs import modules_at_risk
 from eaas.workflows.needs.graph.edit import edit
+from eaas.workflows.needs.losses import modules_at_risk
 from tests.support.copies import add_work, cinepak, palette_bmp, pict
 from tests.support.desk import curators
 from tests.support.exports import texts

@@ -17,13 +17,13 @@ from eaas.workflows.archive.export.profile_bags import pack_gap
 from eaas.workflows.archive.importing import import_artifact
 from eaas.workflows.artifacts.records import Description, describe
 from eaas.workflows.environments.revisions import fork, supply
-from eaas.workflows.needs import artifact_module, modules_at_risk
 from eaas.workflows.needs.derivation import dependencies_of
 from eaas.workflows.needs.gaps import GapFinder, gap_of, work_gap
 from eaas.workflows.needs.graph.edit import edit
 from eaas.workflows.needs.graph.import_export import export_graph, import_graph
+from eaas.workflows.needs.identifiers import artifact_module
 from eaas.workflows.needs.knowledge import load_knowledge
-from eaas.workflows.needs.losses import loss_of, undescribed_works
+from eaas.workflows.needs.losses import loss_of, modules_at_risk, undescribed_works
 from eaas.workflows.needs.proposals import propose_for
 from eaas.workflows.needs.requirements import DiscFile, wants_of
 from eaas.workflows.needs.sync import followed_graph
@@ -121,7 +121,7 @@ async def test_a_hybrid_needs_one_side(installation):
         "mac-os-7": ["QuickTime"],
         "mac-os-9": [],
     }
-    assert {id: [x.name for x in finder.lacks(stated, id, {})] for id in expected} == expected
+    assert {id: [x.name for x in finder.to_supply(stated, id, {})] for id in expected} == expected
 
 
 async def test_curators_extend_it_and_their_edits_last(installation, add_director_disc):

@@ -8,8 +8,7 @@ from eaas.metadata.inventory import Part, environment_parts, inventory
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.archive.export import export_artifact
 from eaas.workflows.needs import identifiers
-from eaas.workflows.needs.gaps import GapFinder, work_gap
-from eaas.workflows.needs.records import Lack, Named, WorkGap
+from eaas.workflows.needs.gaps import GapFinder, Lack, Named, WorkGap, work_gap
 from eaas.workflows.needs.sync import followed_graph
 
 

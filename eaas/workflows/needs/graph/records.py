@@ -53,7 +53,7 @@ class Gap(Model):
 
 class ExplainedGap(Gap):
     intelligible: bool
-    """Whether nothing is lacking, of any module type."""
+    """Whether the gap is empty, of any module type."""
     paths: dict[str, list[DependencyRecord]]
     """For each module of the gap, a shortest chain that leads to it."""
 

@@ -1,7 +1,7 @@
 """Reading and writing the graph's tables in bulk."""
 
-import asyncio
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from sqlalchemy import bindparam, delete, insert, select
@@ -18,10 +18,7 @@ from eaas.catalog.tables.dependencies import (
     GraphType,
 )
 from eaas.graph.facts import ANY_MODULE, Module
-from eaas.graph.graph import Graph
 from eaas.graph.hierarchy import Parents
-from eaas.workflows.needs.graph.document import uncollected
-from eaas.workflows.needs.graph.merging import merged
 
 FACT_TABLES = (GraphType, GraphModule, GraphDependency, GraphProfile, GraphMember)
 WHOLE_GRAPH = ""
@@ -31,17 +28,33 @@ Row = tuple[Any, ...]
 """The values of all of a table's columns, in order."""
 
 
-async def load_graph(transaction: Transaction) -> Graph:
+Tables = tuple[list[Row], ...]
+"""The rows of each of `FACT_TABLES`, in the order of their keys."""
+
+
+async def load(transaction: Transaction, origins: Collection[str] | None) -> dict[str, Tables]:
+    """The rows of these origins, or of all."""
     connection = await transaction.connection()
-    tables = []
-    with uncollected():
-        for table in FACT_TABLES:
-            rows: list[Row] = []
-            ordered = select(table.__table__).order_by(*table.__table__.primary_key)
-            async for batch in (await connection.stream(ordered)).partitions(_BATCH):
-                rows += map(tuple, batch)
-            tables.append(rows)
-        return await asyncio.to_thread(merged, *tables)
+    found: dict[str, Tables] = defaultdict(no_rows)
+    # The rows are kept, and most of their words recur.
+    words: dict[str | None, str | None] = {}
+    for place, table in enumerate(FACT_TABLES):
+        query = select(table.__table__).order_by(*table.__table__.primary_key)
+        if origins is not None:
+            query = query.where(table.__table__.c.origin.in_(origins))
+        async for batch in (await connection.stream(query)).partitions(_BATCH):
+            for row in batch:
+                found[row[0]][place].append(tuple(map(words.setdefault, row, row)))
+    return dict(found)
+
+
+def no_rows() -> Tables:
+    return tuple([] for _ in FACT_TABLES)
+
+
+async def stamps(transaction: Transaction) -> dict[str, str]:
+    found = await transaction.execute(select(GraphSource.origin, GraphSource.stamp))
+    return dict(found.all())
 
 
 async def stamp_of(transaction: Transaction, origin: str) -> str | None:

@@ -2,31 +2,49 @@
 
 import asyncio
 import hashlib
-import weakref
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from sqlalchemy import delete, select, union
 
-from eaas.catalog.database import Database, Transaction
+from eaas.catalog.database import Transaction
 from eaas.catalog.tables.dependencies import GraphDependency, GraphMember, GraphModule
 from eaas.graph.facts import CURATOR, Dependency, Module, Profile
 from eaas.graph.graph import Graph
 from eaas.graph.hierarchy import Parents
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.needs.graph import rows
-from eaas.workflows.needs.graph.merging import KEPT
-from eaas.workflows.needs.graph.rows import FACT_TABLES, WHOLE_GRAPH, Row
+from eaas.workflows.needs.graph.document import uncollected
+from eaas.workflows.needs.graph.merging import KEPT, Merged, merge
+from eaas.workflows.needs.graph.rows import FACT_TABLES, WHOLE_GRAPH, Row, Tables
+
+_NAMES_IN_A_QUERY = 500
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """One version of the graph, with the rows that it was merged from, by origin."""
+
+    stamps: Mapping[str, str] = field(default_factory=dict)
+    facts: Mapping[str, Tables] = field(default_factory=dict)
+    merged: Merged = field(default_factory=lambda: Merged(Graph()))
+
+    @property
+    def version(self) -> str | None:
+        return self.stamps.get(WHOLE_GRAPH)
 
 
 @dataclass
-class _Cache:
-    version: str | None = None
-    graph: Graph = field(default_factory=Graph)
+class GraphCache:
+    recent: deque[Snapshot] = field(default_factory=lambda: deque([Snapshot()], maxlen=2))
+    """The newest first. The other is for readers that began before the last change."""
     loading: asyncio.Lock = field(default_factory=asyncio.Lock)
+    changing: asyncio.Lock = field(default_factory=asyncio.Lock)
+    """Held while a change is worked out and written, so that this process does no work twice."""
 
-
-_CACHES: weakref.WeakKeyDictionary[Database, _Cache] = weakref.WeakKeyDictionary()
+    def find(self, version: str | None) -> Snapshot | None:
+        return next((each for each in self.recent if each.version == version), None)
 
 
 async def current_graph(installation: Installation) -> Graph:
@@ -36,15 +54,34 @@ async def current_graph(installation: Installation) -> Graph:
 
 
 async def graph_in(installation: Installation, transaction: Transaction) -> Graph:
-    """The graph as an open transaction sees it, its own changes included."""
-    if (cache := _CACHES.get(installation.database)) is None:
-        cache = _CACHES[installation.database] = _Cache()
+    """The graph as a reader sees it. It can take seconds, so it is not for a writer."""
+    return (await snapshot_in(installation, transaction)).merged.graph
+
+
+async def snapshot_in(installation: Installation, transaction: Transaction) -> Snapshot:
+    cache = installation.shared(GraphCache)
     version = await rows.stamp_of(transaction, WHOLE_GRAPH)
-    if cache.version != version:
-        async with cache.loading:
-            if cache.version != version:
-                cache.graph, cache.version = await rows.load_graph(transaction), version
-    return cache.graph
+    if snapshot := cache.find(version):
+        return snapshot
+    async with cache.loading:
+        if not (snapshot := cache.find(version)):
+            snapshot = await _refreshed(transaction, cache.recent[0])
+            cache.recent.appendleft(snapshot)
+        return snapshot
+
+
+async def _refreshed(transaction: Transaction, old: Snapshot) -> Snapshot:
+    """Reads only the origins that have changed."""
+    stamps = await rows.stamps(transaction)
+    # What is kept has no stamp: it changes with the other origins.
+    changed = {origin for origin, _ in stamps.items() ^ old.stamps.items()} | {KEPT}
+    with uncollected():
+        if len(changed) > _NAMES_IN_A_QUERY:
+            facts = await rows.load(transaction, None)
+        else:
+            facts = {origin: old.facts[origin] for origin in old.facts.keys() - changed}
+            facts |= await rows.load(transaction, changed)
+        return Snapshot(stamps, facts, await asyncio.to_thread(merge, facts))
 
 
 async def replace_derived(
@@ -93,9 +130,12 @@ async def replace_derived(
 async def _keep_named(transaction: Transaction, source: str, staying: set[str]) -> None:
     old = await transaction.execute(select(GraphModule.__table__).filter_by(origin=source))
     going = [row for row in old if row.id not in staying and row.id != source]
-    if not going:
-        return
     columns = (GraphDependency.module, GraphDependency.needs, GraphMember.module)
-    uses = (select(column).filter_by(origin=CURATOR, stance="stated") for column in columns)
-    named = set(await transaction.scalars(union(*uses)))
-    await rows.put(transaction, GraphModule, [(KEPT, *row[1:]) for row in going if row.id in named])
+    for start in range(0, len(going), _NAMES_IN_A_QUERY):
+        batch = {row.id: row for row in going[start : start + _NAMES_IN_A_QUERY]}
+        uses = (
+            select(column).filter_by(origin=CURATOR, stance="stated").where(column.in_(batch))
+            for column in columns
+        )
+        named = await transaction.scalars(union(*uses))
+        await rows.put(transaction, GraphModule, [(KEPT, *batch[id][1:]) for id in named])
