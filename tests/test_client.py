@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from eaas.client import Client, ClientError, Picture, Sound, _keyboard, _transfer
+from eaas.client import Client, ClientError, Picture, Sound, _session, _transfer
 from eaas.emulation.keys import SCANCODES
 from eaas.workflows.accounts import issue
 from eaas.workflows.app.uploads import Uploads
@@ -140,9 +140,9 @@ async def test_every_failure_is_one_exception_that_says_why(client, site, tmp_pa
 
 def test_each_character_of_a_us_keyboard_has_keys_of_its_own():
     text = string.ascii_letters + string.digits + string.punctuation + " \t\n"
-    strokes = _keyboard.strokes(text)
+    strokes = _session.strokes(text)
     assert len(set(strokes)) == len(text)
     assert {code for stroke in strokes for code in stroke.split("+")} <= SCANCODES.keys()
-    assert _keyboard.strokes("@\r\n") == ["ShiftLeft+Digit2", "Enter"]
+    assert _session.strokes("@\r\n") == ["ShiftLeft+Digit2", "Enter"]
     with pytest.raises(ClientError, match="é"):
-        _keyboard.strokes("café")
+        _session.strokes("café")

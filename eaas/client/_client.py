@@ -7,9 +7,8 @@ from typing import Any, Literal, Self
 
 from eaas.client._artifact import Artifact
 from eaas.client._http import Http, segment
-from eaas.client._ingest import ingest
 from eaas.client._session import Session
-from eaas.client._transfer import Progress, download, upload
+from eaas.client._transfer import Progress, download, ingest, upload
 
 ExportFormat = Literal["json", "xml", "premis", "mets", "rdf", "dfxml", "bag"]
 

@@ -1,14 +1,28 @@
-"""One running artifact."""
+"""One running artifact, and text as the keys of its US keyboard."""
 
 import contextlib
+import string
 from collections.abc import AsyncIterator, Mapping
 from typing import Any, Self
 
 from eaas.client._http import ClientError, Http
-from eaas.client._keyboard import strokes
 from eaas.client._stream import Picture, Sound, events
 
 _KEYS_IN_A_REQUEST = 200
+
+_CODES = [
+    *(f"Key{letter}" for letter in string.ascii_uppercase),
+    *(f"Digit{digit}" for digit in string.digits),
+    *("Backquote", "Minus", "Equal", "BracketLeft", "BracketRight", "Backslash"),
+    *("Semicolon", "Quote", "Comma", "Period", "Slash"),
+]
+_PLAIN = string.ascii_lowercase + string.digits + "`-=[]\\;',./"
+_SHIFTED = string.ascii_uppercase + ')!@#$%^&*(~_+{}|:"<>?'
+_STROKES = (
+    {" ": "Space", "\n": "Enter", "\t": "Tab"}
+    | dict(zip(_PLAIN, _CODES, strict=True))
+    | {shifted: f"ShiftLeft+{code}" for shifted, code in zip(_SHIFTED, _CODES, strict=True)}
+)
 
 
 class Session:
@@ -62,3 +76,10 @@ class Session:
         except ClientError as error:
             if error.status != 404:
                 raise
+
+
+def strokes(text: str) -> list[str]:
+    try:
+        return [_STROKES[character] for character in text.replace("\r\n", "\n")]
+    except KeyError as error:
+        raise ClientError(f"A US keyboard has no key for {error}. Nothing was typed.") from None

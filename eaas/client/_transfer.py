@@ -1,7 +1,8 @@
-"""Files to and from the server, a piece at a time."""
+"""Files to and from the server, a piece at a time, and the ingest that follows an upload."""
 
 import asyncio
 import io
+import logging
 import os
 import secrets
 from collections.abc import Callable, Iterator, Sequence
@@ -19,6 +20,10 @@ _PIECE = 8 << 20
 _PAUSES = (0.5, 1, 2, 4, 8, 15)
 # No answer, a piece that the server is still writing, or a proxy whose server is away.
 _PASSING = (None, 409, 502, 504)
+
+log = logging.getLogger("eaas.client")
+
+_POLL_SECONDS = 0.3
 
 
 async def upload(http: Http, paths: Sequence[Path], progress: Progress | None) -> str:
@@ -96,3 +101,25 @@ def _read(path: Path, offset: int, size: int) -> bytes:
             raise ClientError(f"{path}: it changed while it was being sent")
         file.seek(offset)
         return file.read(_PIECE)
+
+
+async def ingest(http: Http, upload: str, grouping: str) -> list[str]:
+    """The artifacts' ids. One that fails does not stop the others."""
+    begun = await http.json("POST", "ingests", json={"upload": upload, "grouping": grouping})
+    made, problems = [], []
+    for job in begun["items"]:
+        path = f"ingests/{job['id']}"
+        while job["state"] in ("waiting", "running"):
+            await asyncio.sleep(_POLL_SECONDS)
+            job = await http.json("GET", path)
+        for warning in job["warnings"]:
+            log.warning("%s: %s", job["name"], warning)
+        if job["state"] == "done":
+            made.append(job["artifact"])
+            await http.json("DELETE", path)
+        else:
+            problems.append(job["problem"])
+    if problems:
+        others = [f"The rest was ingested, as {', '.join(made)}."] if made else []
+        raise ClientError("\n".join(problems + others))
+    return made

@@ -9,7 +9,7 @@ from pathlib import Path
 from eaas.cluster import batch
 from eaas.cluster.connection import Cluster
 from eaas.media.characterise.job import Job
-from eaas.media.characterise.pool import Request, Worker
+from eaas.media.characterise.worker import Request, Worker
 from eaas.media.findings import Facts
 
 

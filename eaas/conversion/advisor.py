@@ -1,8 +1,8 @@
-"""Ranking paths: average what was measured, normalise, weigh and add up."""
+"""Ranking paths by what was measured, and cross-validating that advice."""
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
@@ -12,6 +12,9 @@ Values = Mapping[str, float]
 
 # A format's criteria arrive as gains, in which more is always better.
 LESS_IS_BETTER = {name for name, c in (PROCESS | OBJECT).items() if c.less_is_better}
+
+Trials = Mapping[str, Sequence[Values]]
+"""What was measured for one file, by path."""
 
 
 class Ranked(NamedTuple):
@@ -66,3 +69,30 @@ def rank_history(
     """Of the paths in `gains`, those that have ever worked."""
     behaviours = {path: average(history.get(path, ())) | dict(gains[path]) for path in gains}
     return rank({path: b for path, b in behaviours.items() if b.get("stability")}, weights)
+
+
+class Verdict(NamedTuple):
+    best: bool
+    """Whether the top advice was best for the file, or as good as the best."""
+    chance: float
+    """How likely a blind pick was to be."""
+    share: float
+    """The advised path's score for the file, as a part of the best score."""
+
+
+def cross_validate(
+    files: Sequence[Trials], gains: Mapping[str, Values], weights: Values, folds: int
+) -> Iterator[Verdict]:
+    """A verdict for each file that some path converts, by advice from the other folds alone."""
+    for fold in range(min(folds, len(files))):
+        others = [file for number, file in enumerate(files) if number % folds != fold]
+        history = {path: [run for file in others for run in file[path]] for path in gains}
+        if not (advice := rank_history(history, gains, weights)):
+            continue
+        for file in files[fold::folds]:
+            if scores := {entry.path: entry.score for entry in rank_history(file, gains, weights)}:
+                top = max(scores.values())
+                winners = {path for path, score in scores.items() if math.isclose(score, top)}
+                advised = advice[0].path
+                share = scores.get(advised, 0) / top if top else float(advised in scores)
+                yield Verdict(advised in winners, len(winners) / len(gains), share)

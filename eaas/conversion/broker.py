@@ -18,7 +18,7 @@ from eaas.base.models import Model, Text
 from eaas.base.text import human_size, printable
 from eaas.conversion import remote
 from eaas.conversion.formats import Format
-from eaas.conversion.jobs import Absent, BadCopy, Failed, File
+from eaas.conversion.protocol import Absent, BadCopy, Failed, File
 from eaas.conversion.registry import Chain, ids
 from eaas.conversion.report import Property, Report
 from eaas.conversion.worker import Worker

@@ -6,7 +6,7 @@ import time
 from typing import Any
 
 from eaas.base.worker_loop import serve
-from eaas.conversion.jobs import Absent, BadCopy, Failed, File, cause_of
+from eaas.conversion.protocol import Absent, BadCopy, Failed, File, cause_of
 
 LARGEST_COPY = 32 * 10**9
 

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 from eaas.base.text import human_size
 from eaas.conversion.child import LARGEST_COPY
 from eaas.conversion.formats import Format
-from eaas.conversion.jobs import Absent, Failed, cause_of
+from eaas.conversion.protocol import Absent, Failed, cause_of
 from eaas.conversion.registry import Step
 from eaas.conversion.worker import Abandoned
 

@@ -11,7 +11,7 @@ from eaas.base.sandbox import Sandbox
 from eaas.base.scratch import scratch_folder
 from eaas.base.text import human_size
 from eaas.base.worker import Crashed, NotStarted, SandboxedWorker, python_command
-from eaas.conversion.jobs import Absent, BadCopy, Failed
+from eaas.conversion.protocol import Absent, BadCopy, Failed
 
 MEMORY = 2 * 10**9
 _CONFIGURATION = (Path("/etc/ImageMagick-6"), Path("/etc/ImageMagick-7"))

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import ctypes
 import dataclasses
 import logging
 import socket
@@ -9,7 +10,6 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 from pathlib import Path
 
 from eaas.base.errors import Unavailable
-from eaas.base.memory import return_freed_memory
 from eaas.base.sandbox import Sandbox
 from eaas.base.scratch import remove_tree, scratch_folder
 from eaas.base.settings import Settings
@@ -177,7 +177,7 @@ class Controller:
             if not ran:
                 accompanying.cancel()
             await asyncio.wait([accompanying])
-            await asyncio.to_thread(return_freed_memory)
+            await asyncio.to_thread(_return_freed_memory)
 
     async def _accompany(self, session: Session, started: asyncio.Future[None]) -> None:
         await asyncio.wait([started])
@@ -228,3 +228,9 @@ class Controller:
         self._ended[session.id] = session
         if len(self._ended) > _REMEMBERED_ENDS:
             del self._ended[next(iter(self._ended))]
+
+
+def _return_freed_memory() -> None:
+    """glibc keeps what screens once took, in each thread's heap. Other C libraries need no help."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)

@@ -2,8 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from eaas.conversion.advisor import average, rank, rank_history
-from eaas.conversion.validation import cross_validate
+from eaas.conversion.advisor import average, cross_validate, rank, rank_history
 
 # Ferreira, Baptista and Ramalho, "A Foundation for Automatic Digital Preservation", figure 2:
 # the two paths' behaviour, and the weight. The figure misprints the layout's 0.8 as 8.0.

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from eaas.conversion.comparing import sound, text, video
 from eaas.conversion.comparing.pixels import ssim
-from eaas.conversion.jobs import Failed, File
+from eaas.conversion.protocol import Failed, File
 from eaas.conversion.tools.imagemagick import restated
 from eaas.conversion.tools.text import read
 from tests.conversion import legacy

@@ -8,7 +8,7 @@ from typing import Any
 
 import pygfried
 
-from eaas.conversion.jobs import BadCopy, File, cause_of
+from eaas.conversion.protocol import BadCopy, File, cause_of
 
 
 def compare(source: File, copy: File) -> dict[str, Any]:

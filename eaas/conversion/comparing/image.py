@@ -10,7 +10,7 @@ from PIL import Image
 
 from eaas.conversion.comparing.pixels import Likeness, Pixels
 from eaas.conversion.comparing.properties import Found, counted, dimensions, found, ratio
-from eaas.conversion.jobs import Failed, File
+from eaas.conversion.protocol import Failed, File
 from eaas.conversion.tools import imagemagick, pillow
 
 _BITS_PER_SAMPLE = 258

@@ -10,7 +10,7 @@ from av.container import InputContainer
 from numpy.typing import NDArray
 
 from eaas.conversion.comparing.properties import Found, counted, found, ratio
-from eaas.conversion.jobs import Failed, File
+from eaas.conversion.protocol import Failed, File
 from eaas.conversion.tools.recordings import first_tracks, layout_of, open_recording, track_count
 
 Samples = NDArray[Any]

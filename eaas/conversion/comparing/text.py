@@ -3,7 +3,7 @@
 from collections import Counter
 
 from eaas.conversion.comparing.properties import Found, found
-from eaas.conversion.jobs import File
+from eaas.conversion.protocol import File
 from eaas.conversion.tools.text import plain_lines, read
 
 

@@ -8,7 +8,7 @@ from av.container import InputContainer
 from eaas.conversion.comparing import sound
 from eaas.conversion.comparing.pixels import Likeness
 from eaas.conversion.comparing.properties import Found, counted, dimensions, found, ratio
-from eaas.conversion.jobs import Failed, File
+from eaas.conversion.protocol import Failed, File
 from eaas.conversion.tools.recordings import Clock, first_tracks, has_alpha, open_recording
 
 # Matroska counts in milliseconds, and rounds both a frame's start and its length.

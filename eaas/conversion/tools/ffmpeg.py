@@ -9,7 +9,7 @@ import av
 import av.logging
 from av.container import InputContainer, OutputContainer
 
-from eaas.conversion.jobs import Failed, File
+from eaas.conversion.protocol import Failed, File
 from eaas.conversion.tools.recordings import (
     Clock,
     first_tracks,

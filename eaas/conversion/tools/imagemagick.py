@@ -9,7 +9,7 @@ from pathlib import Path
 
 from eaas.base.errors import Unavailable
 from eaas.base.programs import Program, debian_program
-from eaas.conversion.jobs import Absent, Failed, File
+from eaas.conversion.protocol import Absent, Failed, File
 
 _HEADER = 512
 _VERSION_MARKS = (b"\x00\x11\x02\xff", b"\x11\x01")

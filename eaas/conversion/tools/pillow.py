@@ -6,7 +6,7 @@ from typing import Any
 import PIL
 from PIL import Image, ImageOps, UnidentifiedImageError
 
-from eaas.conversion.jobs import Failed, File
+from eaas.conversion.protocol import Failed, File
 
 MOST_PIXELS = 100 * 10**6
 _MODES = {

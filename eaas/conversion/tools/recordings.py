@@ -10,7 +10,7 @@ import av
 from av.container import InputContainer
 from av.stream import Disposition
 
-from eaas.conversion.jobs import Failed, File
+from eaas.conversion.protocol import Failed, File
 
 # Programs are often a few bytes out, and one that streams leaves the largest number it can.
 _SLACK = 64

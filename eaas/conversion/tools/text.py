@@ -5,7 +5,7 @@ import unicodedata
 from pathlib import Path
 
 from eaas.base.text import human_size, unicode_encoding
-from eaas.conversion.jobs import Failed, File
+from eaas.conversion.protocol import Failed, File
 
 LARGEST = 100 * 10**6
 _SAMPLE = 2**18

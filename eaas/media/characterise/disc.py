@@ -14,7 +14,7 @@ from eaas.base.progress import Advance, Progress
 from eaas.base.sandbox import Sandbox
 from eaas.base.text import printable
 from eaas.media.characterise.job import Job, telling_name
-from eaas.media.characterise.pool import Request, Worker
+from eaas.media.characterise.worker import Request, Worker
 from eaas.media.filesystems.tree import Contents, Entry, FileSystem, Fork
 from eaas.media.findings import Facts, FoundFile, FoundVolume, Survey
 

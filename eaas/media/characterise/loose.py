@@ -14,7 +14,7 @@ from typing import Protocol
 from eaas.base.errors import BadInput
 from eaas.base.sandbox import Sandbox
 from eaas.media.characterise.job import Job
-from eaas.media.characterise.pool import Request, Worker
+from eaas.media.characterise.worker import Request, Worker
 from eaas.media.findings import Facts
 
 _BATCH_FILES = 64

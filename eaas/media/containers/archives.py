@@ -15,9 +15,9 @@ from typing import IO
 
 from eaas.base.errors import BadInput
 from eaas.base.text import printable
-from eaas.media.containers.job import CHUNK, Job, read_at, write_sparse
 from eaas.media.containers.layout import STANDARD_GAP
 from eaas.media.containers.signatures import HEAD, SHEETS, TAIL, identify, stride_of
+from eaas.media.containers.workspace import CHUNK, Workspace, read_at, write_sparse
 
 ARCHIVES = ("zip", "gzip", "xz")
 MAX_MEMBERS = 10_000
@@ -43,13 +43,13 @@ def holds_disc(path: Path, kind: str) -> bool:
         return bool(_wanted(archive))
 
 
-def extract(path: Path, kind: str, job: Job) -> tuple[Path, list[Path], list[str]]:
+def extract(path: Path, kind: str, workspace: Workspace) -> tuple[Path, list[Path], list[str]]:
     """A new folder, the files put below it, and the names of all the archive's files."""
-    folder = Path(tempfile.mkdtemp(dir=job.folder))
+    folder = Path(tempfile.mkdtemp(dir=workspace.folder))
     try:
         if kind == "zip":
-            return folder, *_extract_zip(path, folder, job)
-        return folder, [_extract_stream(path, kind, folder, job)], []
+            return folder, *_extract_zip(path, folder, workspace)
+        return folder, [_extract_stream(path, kind, folder, workspace)], []
     except DAMAGE as error:
         raise BadInput(
             f"{path}: the {kind} file is damaged or cut short; {_cause(error)}"
@@ -94,7 +94,7 @@ def _peek_stream(path: Path, kind: str) -> str | None:
         return _peek(stream, _inner_name(path), size)
 
 
-def _extract_stream(path: Path, kind: str, folder: Path, job: Job) -> Path:
+def _extract_stream(path: Path, kind: str, folder: Path, workspace: Workspace) -> Path:
     inner = _peek_stream(path, kind)
     if inner is None or inner in SHEETS:
         raise BadInput(f"{path}: not a disc image: the {kind} file holds no disc; {_ADVICE}")
@@ -102,12 +102,12 @@ def _extract_stream(path: Path, kind: str, folder: Path, job: Job) -> Path:
     def chunks() -> Iterator[bytes]:
         with _open_stream(path, kind) as stream:
             while chunk := stream.read(CHUNK):
-                job.expand(path, len(chunk))
+                workspace.expand(path, len(chunk))
                 yield chunk
 
     target = folder / _inner_name(path)
     target.touch()
-    write_sparse(target, chunks(), job.progress("Decompressing", None))
+    write_sparse(target, chunks(), workspace.progress("Decompressing", None))
     return target
 
 
@@ -162,7 +162,7 @@ def _wanted(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
     return [] if len(members) - len(discs) > _FEW_FILES and share < 0.5 else discs
 
 
-def _extract_zip(path: Path, folder: Path, job: Job) -> tuple[list[Path], list[str]]:
+def _extract_zip(path: Path, folder: Path, workspace: Workspace) -> tuple[list[Path], list[str]]:
     with _open_zip(path) as archive:
         targets = {member: folder / _safe_name(path, member) for member in _members(archive)}
         wanted = _wanted(archive)
@@ -172,8 +172,8 @@ def _extract_zip(path: Path, folder: Path, job: Job) -> tuple[list[Path], list[s
             if obstacle := _obstacle(member):
                 raise BadInput(f"{path}: {member.filename!r} {obstacle}; {_ADVICE}")
         total = sum(member.file_size for member in wanted)
-        job.expand(path, total)
-        advance = job.progress("Decompressing", total)
+        workspace.expand(path, total)
+        advance = workspace.progress("Decompressing", total)
         for member in wanted:
             try:
                 targets[member].parent.mkdir(parents=True, exist_ok=True)

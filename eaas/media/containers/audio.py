@@ -9,8 +9,8 @@ import numpy as np
 from eaas.base.errors import BadInput
 from eaas.base.progress import Advance
 from eaas.base.text import human_size
-from eaas.media.containers.job import Job, read_at, write_sparse
 from eaas.media.containers.layout import RAW_SECTOR, SECOND, Run
+from eaas.media.containers.workspace import Workspace, read_at, write_sparse
 
 RATE = 44_100
 MAX_HOURS = 3
@@ -32,7 +32,7 @@ def sound_format(path: Path, declared: str) -> str | None:
     return "mp3" if is_mp3 else None
 
 
-def decode(path: Path, kind: str, room: int, job: Job, warnings: list[str]) -> Path:
+def decode(path: Path, kind: str, room: int, workspace: Workspace, warnings: list[str]) -> Path:
     """The file as bare CD samples, filled to a whole sector, of at most `room` sectors."""
 
     def samples() -> Iterator[bytes]:
@@ -49,9 +49,9 @@ def decode(path: Path, kind: str, room: int, job: Job, warnings: list[str]) -> P
                     yield converted.to_ndarray().tobytes()
         yield bytes(-size % RAW_SECTOR)
 
-    target = job.new_file(".pcm")
+    target = workspace.new_file(".pcm")
     try:
-        write_sparse(target, samples(), job.progress("Reading audio", None))
+        write_sparse(target, samples(), workspace.progress("Reading audio", None))
     except (av.FFmpegError, ValueError) as error:
         raise BadInput(f"{path}: damaged, or not a sound file that can be decoded") from error
     declared = int.from_bytes(read_at(path, 4, 4), "little") + 8

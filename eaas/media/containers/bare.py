@@ -8,7 +8,6 @@ from typing import Literal
 from eaas.base.text import file_name, human_size
 from eaas.media.containers.data_image import mastered_for
 from eaas.media.containers.disc import assemble
-from eaas.media.containers.job import Job, read_at
 from eaas.media.containers.layout import (
     RAW_SECTOR,
     SECTOR,
@@ -27,19 +26,20 @@ from eaas.media.containers.signatures import (
     fat_floppy_size,
     stride_of,
 )
+from eaas.media.containers.workspace import Workspace, read_at
 
 
-def unpack_iso(path: Path, job: Job) -> Unpacked:
+def unpack_iso(path: Path, workspace: Workspace) -> Unpacked:
     sectors = path.stat().st_size // SECTOR
     track = StoredTrack(1, "MODE1/2048", 0, [Run(path, 0, SECTOR, sectors)])
     if mastered_for(track):
         # The data track of an enhanced CD, ripped by itself.
-        return assemble(path, "iso", Layout([track]), job)
+        return assemble(path, "iso", Layout([track]), workspace)
     listed = Track(number=1, kind="data", mode=track.mode, start=0, sectors=sectors)
     return _medium("cdrom", path, "iso", path, [], [listed])
 
 
-def unpack_raw(path: Path, job: Job) -> Unpacked:
+def unpack_raw(path: Path, workspace: Workspace) -> Unpacked:
     head = read_at(path, 0, HEAD)
     stride = stride_of(head) or RAW_SECTOR
     whole = Run(path, 0, stride, -(-path.stat().st_size // stride))
@@ -68,20 +68,20 @@ def unpack_raw(path: Path, job: Job) -> Unpacked:
             "Audio follows the data, but there is no cue sheet to say where its tracks begin, "
             "so it is kept as one track."
         )
-    return assemble(path, "bin", layout, job)
+    return assemble(path, "bin", layout, workspace)
 
 
-def unpack_floppy(path: Path, job: Job) -> Unpacked:
+def unpack_floppy(path: Path, workspace: Workspace) -> Unpacked:
     size = fat_floppy_size(read_at(path, 0, HEAD)) or 0
     if size <= path.stat().st_size:
         return _medium("floppy", path, "floppy", path, [])
-    return _filled_floppy(path, "floppy", read_at(path, 0, size), size, job)
+    return _filled_floppy(path, "floppy", read_at(path, 0, size), size, workspace)
 
 
-def unpack_disk_copy(path: Path, job: Job) -> Unpacked:
+def unpack_disk_copy(path: Path, workspace: Workspace) -> Unpacked:
     size, _, checksum = struct.unpack(">III", read_at(path, 64, 12))
     data = read_at(path, DISK_COPY_HEADER, size)
-    floppy = _filled_floppy(path, "diskcopy", data, size, job)
+    floppy = _filled_floppy(path, "diskcopy", data, size, workspace)
     if len(data) == size and _disk_copy_checksum(data) != checksum:
         floppy.warnings.append("The floppy differs from its checksum: it was changed or damaged.")
     return floppy
@@ -95,9 +95,11 @@ def _disk_copy_checksum(data: bytes) -> int:
     return total
 
 
-def _filled_floppy(path: Path, container: str, data: bytes, size: int, job: Job) -> Unpacked:
+def _filled_floppy(
+    path: Path, container: str, data: bytes, size: int, workspace: Workspace
+) -> Unpacked:
     """Emulators tell a floppy's geometry from its size, so the copy has all of it."""
-    image = job.new_file(".img")
+    image = workspace.new_file(".img")
     image.write_bytes(data.ljust(size, b"\0"))
     missing = size - len(data)
     warning = f"The image is truncated: {human_size(missing)} are missing, and read as zeros."

@@ -10,8 +10,8 @@ from eaas.base.errors import BadInput
 from eaas.base.programs import debian_program
 from eaas.base.sandbox import clean_environment
 from eaas.base.text import printable
-from eaas.media.containers.job import Job, read_at
 from eaas.media.containers.layout import Layout, Run, StoredTrack
+from eaas.media.containers.workspace import Workspace, read_at
 
 CHDMAN = debian_program("chdman", "mame-tools")
 MAX_STALL_SECONDS = 120
@@ -35,15 +35,15 @@ _TRACK = re.compile(
 )
 
 
-def expand(path: Path, job: Job) -> Layout | Path:
+def expand(path: Path, workspace: Workspace) -> Layout | Path:
     """The tracks of a CD, or the bare image of anything else."""
     try:
         size, first_entry = _header(path)
         entries = _track_entries(path, first_entry)
     except struct.error as error:
         raise BadInput(f"{path}: damaged: the CHD file is cut short") from error
-    job.expand(path, size)
-    raw = _extract(path, size, job)
+    workspace.expand(path, size)
+    raw = _extract(path, size, workspace)
     return _layout(path, raw, entries) if entries else raw
 
 
@@ -96,21 +96,21 @@ def _layout(path: Path, raw: Path, entries: list[str]) -> Layout:
     return layout
 
 
-def _extract(path: Path, size: int, job: Job) -> Path:
-    source, target, log = path.resolve(), job.new_file(".raw"), job.new_file(".log")
-    command = job.sandbox.wrap(
+def _extract(path: Path, size: int, workspace: Workspace) -> Path:
+    source, target, log = path.resolve(), workspace.new_file(".raw"), workspace.new_file(".log")
+    command = workspace.sandbox.wrap(
         [CHDMAN.require(), "extractraw", "--force", "--input", source, "--output", target],
         readable=[source],
         writable=[target],
     )
-    advance = job.progress("Decompressing", size)
+    advance = workspace.progress("Decompressing", size)
     with log.open("wb") as output:
         process = subprocess.Popen(
             command,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=output,
-            env=clean_environment(job.folder),
+            env=clean_environment(workspace.folder),
         )
     try:
         done = idle = 0

@@ -6,9 +6,9 @@ from pathlib import Path
 from eaas.base.errors import BadInput
 from eaas.base.text import read_limited, tidy, unicode_encoding
 from eaas.media.containers.companions import Companions, SheetFolder
-from eaas.media.containers.job import Job, read_at
 from eaas.media.containers.layout import RAW_SECTOR, Layout, Run, StoredTrack, data_mode
 from eaas.media.containers.signatures import MAX_SHEET
+from eaas.media.containers.workspace import Workspace, read_at
 
 _LEAD_OUT = 0xA2
 _DATA = 4
@@ -21,7 +21,7 @@ def companions(path: Path) -> Companions:
     return found
 
 
-def read(path: Path, job: Job) -> Layout:
+def read(path: Path, workspace: Workspace) -> Layout:
     sections = _sections(path)
     if sections.get("disc", {}).get("datatracksscrambled"):
         raise BadInput(f"{path}: its data tracks are scrambled; rip the disc again without that")

@@ -7,7 +7,6 @@ from eaas.base.errors import BadInput
 from eaas.media.containers import audio
 from eaas.media.containers.companions import Companions, SheetFolder
 from eaas.media.containers.cue_text import CueTrack, file_names, parse, read_text
-from eaas.media.containers.job import Job, read_at
 from eaas.media.containers.layout import (
     RAW_SECTOR,
     SECTOR,
@@ -19,6 +18,7 @@ from eaas.media.containers.layout import (
     data_mode,
 )
 from eaas.media.containers.signatures import HEAD, has_volume, stride_of
+from eaas.media.containers.workspace import Workspace, read_at
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def companions(path: Path) -> Companions:
     return folder.companions(file_names(read_text(path, folder)))
 
 
-def read(path: Path, job: Job) -> Layout:
+def read(path: Path, workspace: Workspace) -> Layout:
     folder = SheetFolder(path)
     cue = parse(read_text(path, folder), path)
     found = folder.companions([name for name, _ in cue.files])
@@ -59,7 +59,7 @@ def read(path: Path, job: Job) -> Layout:
     for index, (file, (_, declared)) in enumerate(zip(found.require(), cue.files, strict=True)):
         source = _Source(file, is_sound=False, big_endian=declared == "MOTOROLA")
         if kind := audio.sound_format(file, declared):
-            decoded = audio.decode(file, kind, room, job, warnings)
+            decoded = audio.decode(file, kind, room, workspace, warnings)
             room -= decoded.stat().st_size // RAW_SECTOR
             source = _Source(decoded, is_sound=True, big_endian=False)
         elif declared in ("WAVE", "AIFF", "MP3", "FLAC") and file.stat().st_size % RAW_SECTOR:

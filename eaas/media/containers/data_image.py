@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from eaas.media.containers.job import Job, read_at, write_sparse
 from eaas.media.containers.layout import (
     SECTOR,
     StoredTrack,
@@ -14,6 +13,7 @@ from eaas.media.containers.layout import (
     user_data,
 )
 from eaas.media.containers.signatures import has_volume, is_hfs
+from eaas.media.containers.workspace import Workspace, read_at, write_sparse
 
 MAX_START = 1_000_000
 _ROOT_SEARCH = 2048
@@ -29,7 +29,7 @@ class DataImage:
     warnings: list[str]
 
 
-def build_image(tracks: list[StoredTrack], job: Job) -> DataImage:
+def build_image(tracks: list[StoredTrack], workspace: Workspace) -> DataImage:
     bases = {track.number: mastered_for(track) for track in tracks}
     places = _places(tracks, bases)
     warnings: list[str] = []
@@ -38,8 +38,10 @@ def build_image(tracks: list[StoredTrack], job: Job) -> DataImage:
     if len(tracks) == 1 and not places[tracks[0].number] and _is_plain_file(tracks[0]):
         return DataImage(tracks[0].runs[0].path, places, [0], warnings)
 
-    image = job.new_file(".iso")
-    advance = job.progress("Converting sectors", sum(track.sectors for track in tracks) * SECTOR)
+    image = workspace.new_file(".iso")
+    advance = workspace.progress(
+        "Converting sectors", sum(track.sectors for track in tracks) * SECTOR
+    )
     cut: list[int] = []
     for track in tracks:
         write_sparse(image, _plain(track, cut), advance, places[track.number] * SECTOR)

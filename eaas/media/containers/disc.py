@@ -7,14 +7,14 @@ from eaas.base.errors import BadInput
 from eaas.base.text import file_name, human_size, printable
 from eaas.media.containers import audio
 from eaas.media.containers.data_image import MAX_START, build_image
-from eaas.media.containers.job import Job
 from eaas.media.containers.layout import RAW_SECTOR, Layout, StoredTrack
 from eaas.media.containers.medium import Track, Unpacked
+from eaas.media.containers.workspace import Workspace
 
 MAX_TRACKS = 99
 
 
-def assemble(path: Path, container: str, layout: Layout, job: Job) -> Unpacked:
+def assemble(path: Path, container: str, layout: Layout, workspace: Workspace) -> Unpacked:
     _check(path, layout.tracks)
     tracks = [kept for track in layout.tracks if (kept := _as_stored(track)).runs]
     if not tracks:
@@ -22,7 +22,7 @@ def assemble(path: Path, container: str, layout: Layout, job: Job) -> Unpacked:
     if sum(track.sectors for track in tracks if track.is_audio) > audio.MAX_SECTORS:
         raise BadInput(f"{path}: {audio.TOO_LONG}")
     data = [track for track in tracks if not track.is_audio]
-    image = build_image(data, job) if data else None
+    image = build_image(data, workspace) if data else None
     return Unpacked(
         kind="cdrom",
         name=file_name(path),
@@ -31,7 +31,7 @@ def assemble(path: Path, container: str, layout: Layout, job: Job) -> Unpacked:
         image=image.path if image else None,
         tracks=[_listed(track, image.places if image else {}) for track in tracks],
         sessions=image.sessions if image else [],
-        audio=_audio_files(tracks, job),
+        audio=_audio_files(tracks, workspace),
         warnings=[*layout.warnings, *_losses(layout.tracks), *(image.warnings if image else [])],
     )
 
@@ -92,7 +92,7 @@ def _listed(track: StoredTrack, places: dict[int, int]) -> Track:
     )
 
 
-def _audio_files(tracks: list[StoredTrack], job: Job) -> dict[int, Path]:
+def _audio_files(tracks: list[StoredTrack], workspace: Workspace) -> dict[int, Path]:
     sounds = {}
     for track, following in zip(tracks, [*tracks[1:], None], strict=True):
         if track.is_audio:
@@ -102,8 +102,8 @@ def _audio_files(tracks: list[StoredTrack], job: Job) -> dict[int, Path]:
     if not sounds:
         return {}
     total = sum(run.sectors for runs in sounds.values() for run in runs) * RAW_SECTOR
-    advance = job.progress("Converting audio tracks", total)
-    files = {number: job.new_file(f"-track{number:02}.flac") for number in sounds}
+    advance = workspace.progress("Converting audio tracks", total)
+    files = {number: workspace.new_file(f"-track{number:02}.flac") for number in sounds}
     for number, runs in sounds.items():
         audio.write_flac(runs, files[number], advance)
     return files

@@ -11,7 +11,7 @@ from pathlib import Path
 from xml.parsers.expat import ExpatError
 
 from eaas.base.errors import BadInput
-from eaas.media.containers.job import CHUNK, Job, read_at, write_sparse
+from eaas.media.containers.workspace import CHUNK, Workspace, read_at, write_sparse
 
 MAX_TABLE = 32_000_000
 MAX_CHUNK = 64 * 2**20
@@ -37,7 +37,7 @@ class _Partition:
     chunks: bytes
 
 
-def expand(path: Path, job: Job) -> Path:
+def expand(path: Path, workspace: Workspace) -> Path:
     try:
         partitions = _partitions(path)
         origin = 0
@@ -47,9 +47,9 @@ def expand(path: Path, job: Job) -> Path:
             partitions = [max(used, key=lambda part: part.blocks)]
             origin = partitions[0].first
         size = (max(part.first + part.blocks for part in partitions) - origin) * _BLOCK
-        job.expand(path, max(size, sum(part.blocks for part in partitions) * _BLOCK))
-        target = job.new_file(".img")
-        advance = job.progress("Decompressing", size)
+        workspace.expand(path, max(size, sum(part.blocks for part in partitions) * _BLOCK))
+        target = workspace.new_file(".img")
+        advance = workspace.progress("Decompressing", size)
         for part in partitions:
             write_sparse(target, _content(path, part), advance, (part.first - origin) * _BLOCK)
     except _DAMAGE as error:

@@ -9,8 +9,8 @@ from pathlib import Path
 from eaas.base.errors import BadInput
 from eaas.base.text import read_limited
 from eaas.media.containers.companions import Companions, SheetFolder
-from eaas.media.containers.job import Job, read_at
 from eaas.media.containers.layout import Layout, Run, StoredTrack, data_mode
+from eaas.media.containers.workspace import Workspace, read_at
 
 # Measurements of a protected disc can follow the table.
 _MAX_SIZE = 16_000_000
@@ -42,7 +42,7 @@ def companions(path: Path) -> Companions:
     return SheetFolder(path).companions(names)
 
 
-def read(path: Path, job: Job) -> Layout:
+def read(path: Path, workspace: Workspace) -> Layout:
     entries = _entries(path)
     found = SheetFolder(path).companions(_names(entries))
     files = dict(zip(_names(entries), found.require(), strict=True))

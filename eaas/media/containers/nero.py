@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from eaas.base.errors import BadInput
-from eaas.media.containers.job import Job, read_at
 from eaas.media.containers.layout import SESSION_GAP, STANDARD_GAP, Layout, Run, StoredTrack
 from eaas.media.containers.signatures import MAX_SHEET
+from eaas.media.containers.workspace import Workspace, read_at
 
 _MODES = {
     0x00: ("MODE1/2048", 2048),
@@ -25,7 +25,7 @@ _TRACK_AT_ONCE = {b"ETNF": ">IIII4x", b"ETN2": ">QQII8x"}
 _DAO_HEADER = 22
 
 
-def read(path: Path, job: Job) -> Layout:
+def read(path: Path, workspace: Workspace) -> Layout:
     tracks: list[StoredTrack] = []
     starts: dict[str, int] = {}
     try:

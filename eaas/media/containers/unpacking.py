@@ -13,7 +13,6 @@ from eaas.base.sandbox import Sandbox
 from eaas.base.text import file_name
 from eaas.media.containers import archives, bare, chd, clonecd, cue, dmg, mds, nero
 from eaas.media.containers.disc import assemble
-from eaas.media.containers.job import Job, read_at
 from eaas.media.containers.layout import Layout
 from eaas.media.containers.medium import Unpacked
 from eaas.media.containers.recognition import (
@@ -24,6 +23,7 @@ from eaas.media.containers.recognition import (
     sheet_for,
 )
 from eaas.media.containers.signatures import HEAD, SHEETS, image_kind
+from eaas.media.containers.workspace import Workspace, read_at
 
 _BARE = {
     "iso": bare.unpack_iso,
@@ -80,9 +80,13 @@ def _unpack_in_new_folder(
     folder = Path(tempfile.mkdtemp(prefix="medium-", dir=workspace.absolute()))
     media: list[Unpacked] = []
     try:
-        job = Job(folder, sandbox, progress, path.stat().st_size)
+        workspace = Workspace(folder, sandbox, progress, path.stat().st_size)
         kind = outer_kind(path)
-        media = _archive(path, kind, job) if kind in archives.ARCHIVES else [_medium(path, job)]
+        media = (
+            _archive(path, kind, workspace)
+            if kind in archives.ARCHIVES
+            else [_medium(path, workspace)]
+        )
         return media
     finally:
         results = {file for medium in media for file in (medium.image, *medium.audio.values())}
@@ -94,25 +98,25 @@ def _unpack_in_new_folder(
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def _medium(path: Path, job: Job) -> Unpacked:
+def _medium(path: Path, workspace: Workspace) -> Unpacked:
     kind = outer_kind(path)
     if kind in _BARE:
-        return _BARE[kind](path, job)
+        return _BARE[kind](path, workspace)
     if kind in _WITH_TRACKS:
-        medium = assemble(path, kind, _WITH_TRACKS[kind](path, job), job)
+        medium = assemble(path, kind, _WITH_TRACKS[kind](path, workspace), workspace)
         used = companions_of(path, kind).found() if kind in SHEETS else []
         return replace(medium, originals=[path, *used])
     if kind in _COMPRESSED:
-        content = _COMPRESSED[kind](path, job)
+        content = _COMPRESSED[kind](path, workspace)
         if isinstance(content, Layout):
-            return assemble(path, kind, content, job)
+            return assemble(path, kind, content, workspace)
         inner = image_kind(read_at(content, 0, HEAD), content.stat().st_size)
         if inner is None:
             raise BadInput(
                 f"{path}: not a disc image: the {kind.upper()} file holds no file system "
                 "of a CD, DVD or floppy"
             )
-        medium = _BARE[inner](content, job)
+        medium = _BARE[inner](content, workspace)
         return replace(medium, name=file_name(path), container=kind, originals=[path])
     raise BadInput(f"{path}: not a disc image: {_why_not(path)}")
 
@@ -127,15 +131,15 @@ def _why_not(path: Path) -> str:
     )
 
 
-def _archive(path: Path, kind: str, job: Job) -> list[Unpacked]:
-    folder, files, names = archives.extract(path, kind, job)
+def _archive(path: Path, kind: str, workspace: Workspace) -> list[Unpacked]:
+    folder, files, names = archives.extract(path, kind, workspace)
     groups = [
         members for members in group(files) if outer_kind(members[0]) not in archives.ARCHIVES
     ]
     if not groups:
         raise BadInput(f"{path}: not a disc image: {_why_not(min(files, key=natural_order))}")
     try:
-        media = [_medium(members[0], job) for members in groups]
+        media = [_medium(members[0], workspace) for members in groups]
     except BadInput as error:
         raise BadInput(f"{path}: {str(error).replace(f'{folder}{os.sep}', '')}") from error
     used = {file for members in groups for file in members}

@@ -5,7 +5,7 @@ import os
 import signal
 from pathlib import Path
 
-from eaas.media.characterise import formats, worker
+from eaas.media.characterise import child, formats
 
 
 def misbehave(subject):
@@ -26,4 +26,4 @@ def misbehave(subject):
 
 
 formats._READERS = (misbehave, *formats._READERS)
-worker.main()
+child.main()

@@ -13,7 +13,7 @@ import pytest
 
 from eaas.base.errors import BadInput, Unavailable
 from eaas.base.progress import unwatched
-from eaas.media.characterise import characterise_files, disc, loose, pool, survey_image
+from eaas.media.characterise import characterise_files, disc, loose, survey_image, worker
 from eaas.media.filesystems.tree import Contents, Entry, FileSystem, Fork
 from tests.media.characterise import specimens as s
 
@@ -56,7 +56,7 @@ def survey(tmp_path, sandbox, *sides, progress=unwatched):
 
 @pytest.fixture
 def faulty(monkeypatch, sandbox):
-    monkeypatch.setattr(pool, "MODULE", FAULTY)
+    monkeypatch.setattr(worker, "MODULE", FAULTY)
     return dataclasses.replace(sandbox, extra_paths=(Path(__file__).parent,))
 
 
@@ -100,7 +100,7 @@ def test_a_folder_that_has_vanished(tmp_path, sandbox):
 
 
 def test_a_bad_file_spoils_only_its_own_record(tmp_path, faulty, monkeypatch):
-    monkeypatch.setattr(pool, "SECONDS_PER_FILE", 4)
+    monkeypatch.setattr(worker, "SECONDS_PER_FILE", 4)
     names = ["before", "crash", "chatter", "hang", "greed", "after"]
     found = by_name(write(tmp_path, {name: name.encode() for name in names}), tmp_path, faulty)
     assert [found[name].sha256 for name in names] == [sha256(name.encode()) for name in names]
@@ -121,7 +121,7 @@ def test_a_worker_sees_only_its_folder(tmp_path, faulty):
 
 
 def test_a_worker_that_cannot_start_is_not_blamed_on_a_file(tmp_path, sandbox, monkeypatch):
-    monkeypatch.setattr(pool, "MODULE", "eaas.absent")
+    monkeypatch.setattr(worker, "MODULE", "eaas.absent")
     with pytest.raises(Unavailable, match=r"could not start.*No module named"):
         by_name(write(tmp_path, {"a": b"a"}), tmp_path, sandbox)
 
@@ -145,8 +145,8 @@ def test_a_hung_worker_dies_with_its_parent_even_without_the_sandbox(tmp_path):
     script = f"""
 from pathlib import Path
 from eaas.base.sandbox import Sandbox
-from eaas.media.characterise import characterise_files, pool
-pool.MODULE = {FAULTY!r}
+from eaas.media.characterise import characterise_files, worker
+worker.MODULE = {FAULTY!r}
 list(characterise_files([Path("a")], Path(), Sandbox(enabled=False)))"""
     with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path) as parent:
         wait_until(lambda: told.read_text() or parent.poll() is not None)

@@ -9,10 +9,9 @@ from eaas.base.errors import BadInput
 from eaas.base.models import Model, Text
 from eaas.base.progress import Progress, unwatched
 from eaas.base.threads import entered_in_thread
-from eaas.conversion.advisor import Values
+from eaas.conversion.advisor import Values, Verdict, cross_validate
 from eaas.conversion.criteria import Weights
 from eaas.conversion.formats import Format
-from eaas.conversion.validation import Verdict, cross_validate
 from eaas.workflows.copies.conversion.advice import candidates, gains_of, try_paths
 from eaas.workflows.copies.conversion.converter import Converter
 from eaas.workflows.copies.conversion.history import is_complete

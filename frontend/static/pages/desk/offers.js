@@ -30,11 +30,11 @@ function countTicks() {
 /** @param {Offer} each */
 function row(each) {
   const own = each.chosen_by_curator;
-  /** @type {Partial<HTMLInputElement>} */
-  const fields = { type: "checkbox", name: "artifact", value: each.artifact, checked: !own };
+  const box = element("input", { type: "checkbox", name: "artifact", value: each.artifact });
+  box.checked = !own;
   const from = `${each.waits_for.name}${own ? ", which a curator chose," : ""}`;
   const text = `${each.title}: from ${from} to ${each.offered.name}`;
-  return element("label", {}, element("input", fields), text);
+  return element("label", {}, box, text);
 }
 
 async function show() {

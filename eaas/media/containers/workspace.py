@@ -21,7 +21,7 @@ _ZEROS = bytes(CHUNK)
 
 
 @dataclass
-class Job:
+class Workspace:
     folder: Path
     sandbox: Sandbox
     progress: Progress
