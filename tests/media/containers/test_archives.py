@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from eaas.media.containers import archives, job, recognise
+from eaas.media.containers import archives, recognise, workspace
 from tests.media.containers import rips
 
 
@@ -88,7 +88,7 @@ def test_a_zip_bomb_is_refused_by_its_declared_size(shelf, iso):
 
 
 def test_a_gzip_bomb_is_stopped_at_the_limit(shelf, iso, monkeypatch):
-    monkeypatch.setattr(job, "ANY_RATIO_UP_TO", 10**7)
+    monkeypatch.setattr(workspace, "ANY_RATIO_UP_TO", 10**7)
     path = shelf.put("a.gz", gzip.compress(iso) + gzip.compress(bytes(10**6)) * 50)
     assert "expands to more than 10 MB" in shelf.refusal(path)
 

@@ -79,5 +79,5 @@ def test_layouts_over_empty_files(shelf, name, count, second_start):
     for file, _ in parse(read_text(sheet, SheetFolder(sheet)), sheet).files:
         with shelf.put(file.replace("\\", "/"), b"").open("wb") as sparse:
             sparse.truncate(400_000 * (2048 if file.endswith(".iso") else 2352))
-    tracks = cue.read(sheet, job=None).tracks
+    tracks = cue.read(sheet, workspace=None).tracks
     assert (len(tracks), tracks[1].start) == (count, second_start)
