@@ -4,10 +4,11 @@ Python's X libraries block, and an emulator that grabs its X server would then s
 """
 
 import asyncio
+import contextlib
 import socket
 import struct
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 AUTHORISATION = b"MIT-MAGIC-COOKIE-1"
 WM_NAME = 39
@@ -15,9 +16,12 @@ SUBSTRUCTURE_EVENTS, PROPERTY_EVENTS = 1 << 19, 1 << 22
 
 _ERROR, _REPLY = 0, 1
 _CHANGE_ATTRIBUTES, _CONFIGURE, _GET_PROPERTY, _SET_FOCUS, _QUERY_EXTENSION = 2, 12, 20, 42, 98
+_GRAB_SERVER, _UNGRAB_SERVER = 36, 37
 _FAKE_INPUT, _KEY_PRESS, _BUTTON_PRESS, _MOTION = 2, 2, 4, 6
 _EVENT_MASK, _POSITION, _POINTER_ROOT = 1 << 11, 0b11, 1
 _LARGEST_BACKLOG = _LARGEST_REPLY = 1 << 20
+# SDL takes a press within 2 ms of the key's release for auto-repeat, and drops both.
+_RESTRIKE_MS = 3
 
 
 class XConnection:
@@ -27,6 +31,7 @@ class XConnection:
         self._reader, self._writer = reader, writer
         self._sequence = 0
         self._xtest = 0
+        self._just_released: int | None = None
         self._questions: deque[tuple[int, Callable[[bytes], None]]] = deque()
 
     @classmethod
@@ -85,8 +90,19 @@ class XConnection:
         if self._request(_GET_PROPERTY, 0, struct.pack("<IIIII", window, WM_NAME, 0, 0, 64)):
             self._questions.append((self._sequence, read))
 
+    @contextlib.contextmanager
+    def server_grabbed(self) -> Iterator[None]:
+        """The server answers no other client between the requests of the block."""
+        self._request(_GRAB_SERVER, 0, b"")
+        try:
+            yield
+        finally:
+            self._request(_UNGRAB_SERVER, 0, b"")
+
     def key(self, keycode: int, down: bool) -> None:
-        self._fake(_KEY_PRESS + (not down), keycode)
+        again = down and keycode == self._just_released
+        self._just_released = None if down else keycode
+        self._fake(_KEY_PRESS + (not down), keycode, delay_ms=_RESTRIKE_MS if again else 0)
 
     def button(self, number: int, down: bool) -> None:
         self._fake(_BUTTON_PRESS + (not down), number)
@@ -94,8 +110,9 @@ class XConnection:
     def motion(self, x: int, y: int, *, relative: bool) -> None:
         self._fake(_MOTION, relative, x, y)
 
-    def _fake(self, kind: int, detail: int, x: int = 0, y: int = 0) -> None:
-        self._request(self._xtest, _FAKE_INPUT, struct.pack("<BB18xhh8x", kind, detail, x, y))
+    def _fake(self, kind: int, detail: int, x: int = 0, y: int = 0, delay_ms: int = 0) -> None:
+        event = struct.pack("<BB2xI12xhh8x", kind, detail, delay_ms, x, y)
+        self._request(self._xtest, _FAKE_INPUT, event)
 
     def _request(self, opcode: int, detail: int, body: bytes) -> bool:
         transport = self._writer.transport

@@ -42,8 +42,10 @@ class Keyboard:
             self._send(code, False)
 
     def control(self, control: Control) -> None:
-        self._send(self._controls[control], True)
-        self._send(self._controls[control], False)
+        # At a change of video mode SDL asks which keys are down, and then ignores their presses.
+        with self._connection.server_grabbed():
+            self._send(self._controls[control], True)
+            self._send(self._controls[control], False)
 
     def _is_withheld(self, keys: set[str]) -> bool:
         return any(

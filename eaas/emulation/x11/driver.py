@@ -40,9 +40,9 @@ _START_SECONDS = 60
 _BLANK_SECONDS = 3
 _CURSOR_SIZE = 32
 _COULD_NOT_START = "The emulator could not start."
+# Never SDL_VIDEO_WINDOW_POS: with it, SDL 1.2 discards waiting input at each change of video mode.
 _VARIABLES = {
     "SDL_VIDEODRIVER": "x11",
-    "SDL_VIDEO_WINDOW_POS": "0,0",
     "SDL_FRAMEBUFFER_ACCELERATION": "0",
     "SDL_RENDER_DRIVER": "software",
     "PULSE_SERVER": "unix:/proc/self/cwd/sound",

@@ -1,3 +1,4 @@
+import asyncio
 import subprocess
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +15,7 @@ from eaas.emulation.x11.disks import write_fat16_disk
 from eaas.emulation.x11.startup import describe_start
 from tests.emulation.x11.support import cd, press, shipped
 from tests.guests import DOS_PROBE, dos_probe_disc, read_probe
-from tests.support import until
+from tests.support import processes_in, until
 from tests.support.discs import disc_of, floppy
 from tests.support.sessions import Ear
 
@@ -151,6 +152,35 @@ async def test_a_relative_mouse_needs_no_click_and_has_three_buttons(tmp_path, s
         await probe(emulator, lambda seen: emulator.display.move(step, step) or corner(seen))  # noqa: B023
     emulator.display.buttons(2)
     await probe(emulator, lambda seen: seen.buttons == 4)
+
+
+async def test_a_key_pressed_while_the_video_mode_changes_arrives(tmp_path, start):
+    program = assemble(Path(__file__).with_name("change_mode.asm"), tmp_path / "mode.com")
+    disc = cd(disc_of(tmp_path / "disc.iso", {"MODE.COM": program}))
+    environment = shipped("dos", options={"after_program": "end"})
+    emulator = await start(ViewPath(environment, [disc], startup=Startup(0, "MODE.COM")))
+    await until(lambda: emulator.display.pixels.shape == (200, 320), 20)
+    press(emulator, "Space")  # at the first key, SDL stops to fetch the layout
+    await until(lambda: (emulator.display.pixels == 0xFFFFFF).all(), 20)
+    (dosbox,) = (p for p in processes_in(emulator.context.folder) if p.name() == "dosbox")
+    # DOSBox gets no answer from X meanwhile, and so stops in the middle of the change.
+    with emulator._x.connection.server_grabbed():
+        press(emulator, "KeyA")
+        await until(lambda: "poll" in Path(f"/proc/{dosbox.pid}/wchan").read_text(), 20)
+        press(emulator, "KeyB")
+    assert (await asyncio.wait_for(emulator.wait(), 20)).orderly
+
+
+async def test_strokes_of_one_key_that_come_together_all_count(tmp_path, start):
+    emulator = await start(probe_view_path(tmp_path))
+    await probe(emulator)
+    with emulator._x.connection.server_grabbed():
+        for _ in range(4):
+            press(emulator, "KeyL")
+    await probe(emulator, lambda seen: seen.presses == 4)
+    for _ in range(2):
+        await emulator.change_speed(faster=True)
+    await until(lambda: " 31250 cycles" in emulator._windows.guest.title, 20)
 
 
 async def test_a_name_that_dos_cannot_run_leaves_a_prompt(tmp_path, start):
