@@ -13,8 +13,8 @@ from collections import deque
 from collections.abc import AsyncIterator, Callable
 
 import numpy as np
-from aiohttp import ClientWebSocketResponse, WSMsgType, web
 
+from eaas.cluster.link import Link
 from eaas.emulation.display import Display
 
 _HEADER = struct.Struct("<IHH")
@@ -27,8 +27,8 @@ _LARGEST_PICTURE = 1 << 27
 class DisplaySender:
     """The node's end."""
 
-    def __init__(self, display: Display, socket: web.WebSocketResponse) -> None:
-        self._display, self._socket = display, socket
+    def __init__(self, display: Display, link: Link) -> None:
+        self._display, self._link = display, link
         self._request = 0
         """0 while nobody watches."""
         self._stale, self._mode_changed = False, True
@@ -39,10 +39,10 @@ class DisplaySender:
         self._display.listeners.add(self)
         sending = asyncio.create_task(self._send())
         try:
-            async for frame in self._socket:
-                if frame.type is not WSMsgType.TEXT:
+            async for message in self._link:
+                if not isinstance(message, str):
                     return
-                method, *arguments = json.loads(frame.data)
+                method, *arguments = json.loads(message)
                 if method in _INPUT:
                     getattr(self._display, method)(*arguments)
                 else:
@@ -72,14 +72,14 @@ class DisplaySender:
             self._has_news.clear()
             if self._mode_changed:
                 self._mode_changed = False
-                await self._socket.send_json(self._display.absolute_pointer)
+                await self._link.send_str(json.dumps(self._display.absolute_pointer))
             while self._sounds:
-                await self._socket.send_bytes(_HEADER.pack(0, 0, 0) + self._sounds.popleft())
+                await self._link.send_bytes(_HEADER.pack(0, 0, 0) + self._sounds.popleft())
             if self._stale:
                 self._stale, pixels = False, self._display.pixels
                 header = _HEADER.pack(self._request, *pixels.shape)
                 packed = await asyncio.to_thread(zlib.compress, pixels.tobytes(), 1)
-                await self._socket.send_bytes(header + packed)
+                await self._link.send_bytes(header + packed)
             await self._has_news.wait()
 
 
@@ -94,17 +94,17 @@ class RemoteDisplay(Display):
         self._cut_off = False
         self._news = asyncio.Condition()
 
-    async def run(self, socket: ClientWebSocketResponse) -> None:
-        """Until the socket closes."""
-        sending = asyncio.create_task(self._send(socket))
+    async def run(self, link: Link) -> None:
+        """Until the link closes."""
+        sending = asyncio.create_task(self._send(link))
         try:
-            async for frame in socket:
-                if frame.type is WSMsgType.TEXT:
-                    self.publish_pointer_mode(absolute=frame.json())
+            async for message in link:
+                if isinstance(message, str):
+                    self.publish_pointer_mode(absolute=json.loads(message))
                     for watcher in self.pointer_watchers:
                         watcher()
-                elif frame.type is WSMsgType.BINARY:
-                    await self._take(frame.data)
+                else:
+                    await self._take(message)
         finally:
             self._cut_off = True
             sending.cancel()
@@ -140,9 +140,9 @@ class RemoteDisplay(Display):
         if not self._cut_off:
             self._outbox.put_nowait(list(message))
 
-    async def _send(self, socket: ClientWebSocketResponse) -> None:
+    async def _send(self, link: Link) -> None:
         while True:
-            await socket.send_json(await self._outbox.get())
+            await link.send_str(json.dumps(await self._outbox.get()))
 
     async def _take(self, data: bytes) -> None:
         answered, height, width = _HEADER.unpack_from(data)

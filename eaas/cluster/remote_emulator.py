@@ -8,17 +8,18 @@ from collections.abc import AsyncIterator, Callable
 from pathlib import Path
 from typing import Any
 
-import aiohttp
 import ray
+from yarl import URL
 
 from eaas.base.errors import Unavailable
 from eaas.base.tasks import first_of
 from eaas.cluster import resources
 from eaas.cluster.connection import Cluster
+from eaas.cluster.link import Link, open_link
 from eaas.cluster.ray_calls import NodeLost, answer
 from eaas.cluster.remote_display import RemoteDisplay
 from eaas.cluster.serialisation import unpack
-from eaas.cluster.session_actor import HEARTBEAT_SECONDS, SessionActor, Started
+from eaas.cluster.session_actor import SessionActor, Started
 from eaas.emulation.emulator import Emulator, Exit, MountedMedium, RunContext, ViewPath
 from eaas.emulation.frozen import Frozen
 from eaas.streaming import protocol
@@ -126,24 +127,24 @@ class RemoteEmulator(Emulator, StreamEndpoint):
         *,
         plays: bool,
     ) -> None:
-        async def pass_up(link: aiohttp.ClientWebSocketResponse) -> None:
+        async def pass_up(link: Link) -> None:
             async for message in messages:
                 with contextlib.suppress(ConnectionError):
                     await link.send_str(message.model_dump_json())
 
-        async def pass_down(link: aiohttp.ClientWebSocketResponse) -> None:
-            async for frame in link:
-                if frame.type is aiohttp.WSMsgType.BINARY:
-                    await socket.send_bytes(frame.data)
-                elif frame.type is aiohttp.WSMsgType.TEXT:
-                    await socket.send_str(frame.data)
+        async def pass_down(link: Link) -> None:
+            async for message in link:
+                if isinstance(message, bytes):
+                    await socket.send_bytes(message)
+                else:
+                    await socket.send_str(message)
             # The viewer stays for a moment, to be told why if the session has ended.
             await asyncio.sleep(_LINGER_SECONDS)
 
         query = {"accept": accept} | ({"plays": "1"} if plays else {})
         self._fed.pointer_watchers.append(on_pointer_mode)
         try:
-            async with await self._connect("stream", query) as link:
+            async with contextlib.aclosing(await self._connect("stream", query)) as link:
                 await first_of(pass_up(link), pass_down(link))
         finally:
             self._fed.pointer_watchers.remove(on_pointer_mode)
@@ -163,21 +164,12 @@ class RemoteEmulator(Emulator, StreamEndpoint):
                 "No machine has room for this work just now. Please try again in a few minutes."
             ) from None
 
-    async def _connect(self, path: str, query: dict[str, str]) -> aiohttp.ClientWebSocketResponse:
-        try:
-            return await self._cluster.http.ws_connect(
-                f"{self._started.url}/{path}",
-                params=query,
-                headers={"Authorization": f"Bearer {self._started.secret}"},
-                heartbeat=HEARTBEAT_SECONDS,
-                timeout=aiohttp.ClientWSTimeout(ws_close=1),
-                max_msg_size=0,
-            )
-        except (aiohttp.ClientError, TimeoutError) as error:
-            raise ConnectionError(f"the node {self.node} cannot be reached") from error
+    async def _connect(self, path: str, query: dict[str, str]) -> Link:
+        url = (URL(self._started.url) / path).with_query(query)
+        return await open_link(url, self._started.secret)
 
-    async def _feed(self, link: aiohttp.ClientWebSocketResponse) -> None:
-        async with link:
+    async def _feed(self, link: Link) -> None:
+        async with contextlib.aclosing(link):
             await self._fed.run(link)
 
     async def _control(self, method: str, inbox: Path | None, *given: object, **named: bool) -> Any:

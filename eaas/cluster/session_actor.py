@@ -6,19 +6,19 @@ import secrets
 import shutil
 import socket
 import tempfile
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import ray
-from aiohttp import WSMsgType, web
 
 from eaas.base.scratch import scratch_folder
+from eaas.cluster.link import Handler, Link, serve_links
 from eaas.cluster.node import send, this_node
 from eaas.cluster.remote_display import DisplaySender
 from eaas.cluster.resources import NAME
 from eaas.cluster.serialisation import Payload
-from eaas.cluster.servers import listening, own_address
+from eaas.cluster.servers import own_address
 from eaas.emulation.drivers import create_emulator
 from eaas.emulation.emulator import Emulator, EmulatorFailed, Exit, RunContext
 from eaas.emulation.janitor import Janitor
@@ -26,7 +26,6 @@ from eaas.emulation.registry import Capability
 from eaas.streaming import protocol
 from eaas.streaming.endpoint import LocalEndpoint
 
-HEARTBEAT_SECONDS = 20
 _WRITE_INTO_A_FOLDER = ("save_changes", "freeze", "copy_disks")
 
 
@@ -120,8 +119,8 @@ class SessionActor:
         stack.push_async_callback(emulator.release)
         await emulator.start()
         self._endpoint = LocalEndpoint(emulator.display)
-        routes = [web.get("/stream", self._stream), web.get("/feed", self._feed)]
-        url = await stack.enter_async_context(listening(routes, own_address()))
+        handlers: dict[str, Handler] = {"/stream": self._stream, "/feed": self._feed}
+        url = await stack.enter_async_context(serve_links(handlers, own_address(), self._secret))
         return Started(
             url,
             self._secret,
@@ -133,34 +132,21 @@ class SessionActor:
             emulator.display.absolute_pointer,
         )
 
-    async def _accept(self, request: web.Request) -> web.WebSocketResponse:
-        given = request.headers.get("Authorization", "").encode(errors="replace")
-        if not secrets.compare_digest(given, f"Bearer {self._secret}".encode()):
-            raise web.HTTPForbidden
-        link = web.WebSocketResponse(heartbeat=HEARTBEAT_SECONDS, compress=False)
-        await link.prepare(request)
-        return link
-
-    async def _feed(self, request: web.Request) -> web.WebSocketResponse:
-        link = await self._accept(request)
+    async def _feed(self, link: Link, _query: Mapping[str, str]) -> None:
         try:
             await DisplaySender(self._running.display, link).run()
         finally:
             # Cut off from its gateway, a session is of use to nobody, whatever Ray thinks.
             self._released()
-        return link
 
-    async def _stream(self, request: web.Request) -> web.WebSocketResponse:
-        link = await self._accept(request)
-        accept, plays = request.query["accept"], "plays" in request.query
+    async def _stream(self, link: Link, query: Mapping[str, str]) -> None:
+        accept, plays = query["accept"], "plays" in query
         try:
             await self._endpoint.serve(link, _messages(link), accept, lambda: None, plays=plays)
         except* ConnectionError:
             pass
-        return link
 
 
-async def _messages(link: web.WebSocketResponse) -> AsyncIterator[protocol.Input]:
-    async for frame in link:
-        if frame.type is WSMsgType.TEXT:
-            yield protocol.INPUT.validate_json(frame.data)
+async def _messages(link: Link) -> AsyncIterator[protocol.Input]:
+    async for message in link:
+        yield protocol.INPUT.validate_json(message)
