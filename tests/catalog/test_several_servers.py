@@ -9,13 +9,12 @@ from aiohttp import web
 from aiohttp.test_utils import TestServer
 
 from eaas.base.settings import Settings
-from eaas.workflows.app import jobs
-from eaas.workflows.copies import background as copying
-from eaas.workflows.copies.background import Copier
-from eaas.workflows.ingest import runner as ingesting
-from eaas.workflows.ingest.requests import NewIngest, list_jobs
-from eaas.workflows.ingest.runner import Ingester
-from eaas.workflows.ingest.scan import background as scanning
+from eaas.workflows.app.jobs import runner
+from eaas.workflows.app.jobs.runner import JobRunner
+from eaas.workflows.copies import whole_disc as copying
+from eaas.workflows.ingest.job import INGEST
+from eaas.workflows.ingest.requests import NewIngest, dismiss_ingest, list_ingests, queue_ingests
+from eaas.workflows.ingest.scan import job as scanning
 from tests.support import until
 from tests.support.copies import add_work, palette_bmp
 
@@ -24,8 +23,7 @@ pytestmark = pytest.mark.parametrize("database_url", ["postgresql"], indirect=Tr
 
 @pytest.fixture(autouse=True)
 def watchful(monkeypatch):
-    monkeypatch.setattr(jobs, "WATCH_SECONDS", 0.02)
-    monkeypatch.setattr(ingesting, "_RETRY_SECONDS", 0.02)
+    monkeypatch.setattr(runner, "POLL_SECONDS", 0.02)
 
 
 def with_settings(installation, **settings):
@@ -47,20 +45,23 @@ async def test_one_server_converts_and_another_cancels_or_takes_over(
             steps.append("ended")
 
     async def finished():
-        return not (state := await second.state(work)).running and state
+        return not (state := await conversions.state(work)).running and state
 
     monkeypatch.setattr(copying, "carry_out", held_up)
+    conversions = copying.DiscConversions(installation)
+    kinds = [conversions.kind]
     async with contextlib.AsyncExitStack() as later:
-        async with Copier.open(installation) as first:
-            await first.start(work, "ada")
+        async with JobRunner.open(installation, kinds) as first:
+            await conversions.start(first, work, "ada")
             await until(lambda: steps)
-            async with Copier.open(installation) as neighbour:
-                assert (await neighbour.start(work, "ben")).running
-                await neighbour.stop(work)
+            async with JobRunner.open(installation, kinds) as neighbour:
+                assert (await conversions.start(neighbour, work, "ben")).running
+                await conversions.stop(neighbour, work)
                 await until(lambda: len(steps) == 2)
-            await first.start(work, "ada")
+            await conversions.start(first, work, "ada")
             await until(lambda: len(steps) == 3)
-            second = await later.enter_async_context(Copier.open(installation))
+            await later.enter_async_context(JobRunner.open(installation, kinds))
+        await until(lambda: len(steps) == 5)
         released.set()
         assert (await until(finished)).converted == 1
     assert steps == ["begun", "ended"] * 3
@@ -80,28 +81,33 @@ async def test_ingests_across_servers_and_a_database_that_goes_away(
 
     async def states_are(**expected):
         async def they_are():
-            return {job.name: job.state for job in await list_jobs(site, "ada")} == expected
+            return {job.name: job.state for job in await list_ingests(site, "ada")} == expected
 
         await until(they_are)
 
     (app := web.Application()).router.add_get("/{id}", repository)
     async with TestServer(app) as server:
         site = with_settings(installation, repository_url=f"{server.make_url('/')}{{id}}")
-        async with Ingester.open(site) as survivor:
-            async with Ingester.open(site) as doomed:
-                (a,), _, _ = [await doomed.add(NewIngest(archival_id=id), "ada") for id in "abc"]
-                await survivor.add(NewIngest(archival_id="b"), "ada")
+        async with JobRunner.open(site) as asker:
+            async with JobRunner.open(site, [INGEST]):
+                a, b, c, twin = [
+                    (await queue_ingests(asker, NewIngest(archival_id=id), "ada"))[0]
+                    for id in "abcb"
+                ]
+                assert twin.id == b.id
                 await states_are(a="running", b="running", c="waiting")
-                await survivor.dismiss(a.id, "ada")
+                await dismiss_ingest(asker, a.id, "ada")
                 await states_are(b="running", c="running")
-            await states_are(b="interrupted", c="interrupted")
+            await states_are(b="waiting", c="waiting")
+            await dismiss_ingest(asker, c.id, "ada")
 
-            await survivor.add(NewIngest(archival_id="absent"), "ada")
+        async with JobRunner.open(site, [INGEST]) as survivor:
+            await queue_ingests(survivor, NewIngest(archival_id="absent"), "ada")
             await until(lambda: "absent" in asked)
             with postgresql.stopped():
                 answer.set()
                 await until(lambda: "cannot be recorded yet" in caplog.text)
-            await states_are(b="interrupted", c="interrupted", absent="failed")
+            await states_are(b="running", absent="failed")
 
 
 async def test_a_folder_that_is_due_is_scanned_by_one_server(installation, tmp_path, monkeypatch):
@@ -119,6 +125,8 @@ async def test_a_folder_that_is_due_is_scanned_by_one_server(installation, tmp_p
 
     real = scanning.scan
     monkeypatch.setattr(scanning, "scan", scan)
-    async with scanning.Scanner.open(site), scanning.Scanner.open(site):
+    await scanning.register_configured_folders(site)
+    kinds = [scanning.scan_kind(site.settings)]
+    async with JobRunner.open(site, kinds), JobRunner.open(site, kinds):
         await until(lambda: len(most) >= 6)
     assert set(most) == {1}

@@ -89,6 +89,7 @@ async def furnish(installation, site, folder, token):
         **{name: [0, 1, 0] for name in ("medium", "place", "track")},
     }
     real["ingests"] = [(await made("ingests", {"upload": real["uploads"][0]}))["items"][0]["id"]]
+    real["jobs"] = [*real["ingests"], "none"]
     real["module"] = real["needs"] = real["modules"]
     real["profiles"] = [(await made("graph/profiles", {"id": "p", "name": "P"}))["id"], "none"]
     real["folders"] = [(await made("folders", None, "GET"))["items"][0]["id"]]

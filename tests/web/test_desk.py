@@ -119,7 +119,7 @@ async def test_the_repository_is_asked_with_care(installation, tmp_path, monkeyp
             assert (await site.call("POST", "ingests", ada, {"archival_id": id})).status == status
 
 
-async def test_jobs_wait_their_turn_and_can_be_retried_after_a_restart(
+async def test_ingests_wait_resume_after_a_restart_and_can_be_retried(
     installation, tmp_path, monkeypatch
 ):
     ada, _ = await curators(installation)
@@ -138,9 +138,11 @@ async def test_jobs_wait_their_turn_and_can_be_retried_after_a_restart(
         async with site_in_process(installation, repository_url=url) as site:
             await fetch(site, ada, "a", "b", "c", "a")
             await until(lambda: len(asked) == 2)
-            async with site_in_process(installation) as neighbour:
-                assert await states(neighbour) == ["running", "running", "waiting"]
+            assert await states(site) == ["running", "running", "waiting"]
         async with site_in_process(installation, repository_url=url) as site:
+            await until(lambda: len(asked) == 4)
+            for job in (await site.call("GET", "jobs", ada)).json["items"]:
+                await site.call("POST", f"jobs/{job['id']}/cancel", ada)
             assert await states(site) == ["interrupted"] * 3
             jobs = await settled(site, ada)
             with monkeypatch.context() as patch:

@@ -142,7 +142,7 @@ def _parts_of(uploads: Uploads, wanted: NewIngest) -> list[IngestArguments]:
     return parts
 
 
-def _listed(agent: str) -> Select[tuple[Job]]:
+def _listed(agent: str) -> Select[Job]:
     return select(Job).filter_by(kind=KIND, agent=agent, dismissed=False)
 
 

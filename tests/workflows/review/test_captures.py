@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from eaas.catalog.tables.jobs import Job
 from eaas.emulation.display import SAMPLE_RATE, Display
-from eaas.streaming.recorder import Recorder
+from eaas.streaming.recorder import Recorder, finish_recording
 from tests.guests import read_probe
 from tests.support import pitch, until
 from tests.support.site import site_in_process
@@ -42,7 +43,8 @@ async def test_picture_and_sound_stay_in_step_through_stillness_and_a_new_resolu
     recorder.stop()
     await recording
 
-    frames, sound = decoded(path.read_bytes())
+    assert finish_recording(path, tmp_path / "whole")
+    frames, sound = decoded((tmp_path / "whole").read_bytes())
     lit_at, lit = next((at, image) for at, image in frames if image.getpixel((320, 240))[0] > 99)
     tone_ended = np.flatnonzero(np.abs(sound) > 0.1)[-1] / SAMPLE_RATE
     assert earliest - 0.05 < tone_ended < lit_at + delay + 0.05
@@ -85,6 +87,39 @@ async def test_a_film_has_the_probe_and_its_tone_and_outlives_the_session(
     assert [read_probe(frames[n][1]).presses for n in (0, -1)] == [0, 1]
     assert np.abs(sound[: SAMPLE_RATE // 5]).max() < 0.001
     assert pitch(sound) == pytest.approx(440, abs=8)
+
+
+async def test_a_film_is_finished_from_what_a_killed_server_left(installation, add, probe, curator):
+    id, films = await add(probe), installation.folder / "films"
+    async with site_in_process(installation) as site:
+        playing = await site.play(id, curator)
+        film = f"sessions/{playing.id}/film"
+
+        async def filmed():
+            return (await site.call("GET", film, curator)).json["seconds"] > 3
+
+        await site.call("POST", film, curator)
+        await until(filmed)
+        (recording,) = films.iterdir()
+        left = {"torn": recording.read_bytes() + b"\0\0\1\0moof", "empty": b""}
+        cancelled = await site.call("POST", f"jobs/{recording.name}/cancel", curator)
+        assert cancelled.json["state"] == "done"
+        async with installation.database.write() as transaction:
+            arguments = (await transaction.get(Job, recording.name)).arguments
+            for name, content in left.items():
+                (films / name).write_bytes(content)
+                job = Job(id=name, kind="film", subject=name, title=name, agent="ada")
+                job.arguments, job.state, job.runner = arguments, "running", "servers/dead"
+                transaction.add(job)
+
+        async def ended():
+            jobs = (await site.call("GET", "jobs", curator)).json["items"]
+            return all(job["finished_at"] for job in jobs) and {job["id"]: job for job in jobs}
+
+        assert "before any of the film" in (await until(ended))["empty"]["problem"]
+        _, saved = (await site.call("GET", f"artifacts/{id}/captures")).json["items"]
+    frames, _ = decoded(installation.store.path(saved["sha256"]).read_bytes())
+    assert frames[-1][0] > 0.9 and not list(films.iterdir())
 
 
 async def test_screenshots_are_captioned_chosen_shown_and_deleted(

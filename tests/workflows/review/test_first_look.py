@@ -49,6 +49,9 @@ async def test_a_collection_is_looked_at_resumed_and_compared(
 
         results = (await site.call("GET", "first-looks", curator)).json["items"]
         looks = {result["artifact"]: result["look"] for result in results}
+        first = (await site.call("GET", "first-looks?limit=1", curator)).json
+        second = (await site.call("GET", first["next"], curator)).json
+        assert (first["items"] + second["items"], second["next"]) == (results, None)
         assert "needs" in looks[unready]["problem"]
         expected = {"automatic": True, "draws": True, "sounds": False, "answers": True}
         assert expected.items() <= looks[id].items()

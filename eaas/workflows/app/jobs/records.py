@@ -51,7 +51,7 @@ def recorded_step(job: Job) -> Step | None:
     return Step(name=job.step or "Starting", fraction=job.fraction)
 
 
-def jobs_of(kind: str, subject: str) -> Select[tuple[Job]]:
+def jobs_of(kind: str, subject: str) -> Select[Job]:
     """The newest first."""
     return select(Job).filter_by(kind=kind, subject=subject).order_by(Job.created_at.desc())
 

@@ -336,7 +336,7 @@ class JobRunner:
                 return
 
 
-def _ready(kind: str) -> Select[tuple[Job]]:
+def _ready(kind: str) -> Select[Job]:
     """Waiting jobs, oldest first, but for those whose subject a cancelled job still holds."""
     other = aliased(Job)
     held = select(other.subject).where(other.kind == kind, other.runner.is_not(None))
