@@ -9,7 +9,7 @@ from eaas.base.models import Model, Text
 from eaas.base.text import printable
 
 Item = TypeVar("Item")
-Key = TypeVar("Key", str, int)
+Key = TypeVar("Key")
 
 Limit = Annotated[int, Field(ge=1, le=1000)]
 

@@ -74,10 +74,10 @@ def unpack(
 
 
 def _unpack_in_new_folder(
-    path: Path, workspace: Path, sandbox: Sandbox, progress: Progress
+    path: Path, parent: Path, sandbox: Sandbox, progress: Progress
 ) -> list[Unpacked]:
-    workspace.mkdir(parents=True, exist_ok=True)
-    folder = Path(tempfile.mkdtemp(prefix="medium-", dir=workspace.absolute()))
+    parent.mkdir(parents=True, exist_ok=True)
+    folder = Path(tempfile.mkdtemp(prefix="medium-", dir=parent.absolute()))
     media: list[Unpacked] = []
     try:
         workspace = Workspace(folder, sandbox, progress, path.stat().st_size)
