@@ -12,7 +12,7 @@ from tests.support.sessions import purpose
 
 
 class QuickEmulator:
-    node = None
+    node, missing_libraries = None, ()
 
     def __init__(self, view_path, context):
         self.context, self.fails = context, view_path == "broken"

@@ -31,8 +31,9 @@ def mac(tmp_path, id="mac-os-7", rom=ROM_68K, **fields):
 
 async def lay_out(view_path, folder):
     description = emulator_descriptions()[view_path.environment.emulator]
-    disks = Disks(view_path, RunContext(folder, Sandbox(True), None, Settings()), description.x11)
-    layout = Layout(view_path, description, disks, folder)
+    context = RunContext(folder, Sandbox(True), None, Settings())
+    disks = Disks(view_path, context, description.x11)
+    layout = Layout(view_path, description, disks, context)
     layout.create()
     await disks.create()
     layout.configure({0: 0, 1: 1})
