@@ -23,16 +23,17 @@ async def test_the_firmware_lists_its_words_when_asked(launch, probe, tmp_path, 
     def ink():
         return (display.pixels != display.pixels[-1, -1]).sum()
 
-    def prompts():
-        """The firmware's letters are 8 pixels wide, and its cursor is a block after `0 > `."""
-        return (display.pixels[:, 32:40] != display.pixels[-1, -1]).all(axis=1).sum() >= 8
+    def cursor_is_at(column):
+        """A block of 8 pixels that ends its line, which a half-cleared screen does not show."""
+        inked = display.pixels[:, 8 * column :] != display.pixels[-1, -1]
+        return (inked[:, :8].all(axis=1) & ~inked[:, 8:].any(axis=1)).sum() >= 8
 
-    await until(lambda: display.pixels.shape == (screen.height, screen.width) and prompts())
+    await until(lambda: display.pixels.shape == (screen.height, screen.width))
+    await until(lambda: cursor_is_at(len("0 > ")))
     await emulator.change_medium(0, None)
-    for letter in "words":
-        before = display.pixels.copy()
-        press(emulator, f"Key{letter.upper()}")
-        await until(lambda old=before: (display.pixels != old).any())
+    for column, letter in enumerate("WORDS", len("0 > w")):
+        press(emulator, f"Key{letter}")
+        await until(lambda column=column: cursor_is_at(column))
     typed = ink()
     press(emulator, "Enter")
     await until(lambda: ink() > 2 * typed)
