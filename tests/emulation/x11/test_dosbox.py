@@ -2,7 +2,6 @@ import asyncio
 import subprocess
 from dataclasses import replace
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -17,7 +16,6 @@ from tests.emulation.x11.support import cd, press, shipped
 from tests.guests import DOS_PROBE, dos_probe_disc, read_probe
 from tests.support import processes_in, until
 from tests.support.discs import disc_of, floppy
-from tests.support.sessions import Ear
 
 PARTITION = 63 * 512
 
@@ -119,9 +117,17 @@ async def test_a_guest_plays_an_audio_track_at_its_original_address(tmp_path, st
     program = assemble(source, tmp_path / "play.com", "-DSTART=1450")
     disc = cd(disc_of(tmp_path / "disc.iso", {"PLAY.COM": program}), audio=tracks)
     emulator = await start(ViewPath(shipped("dos"), [disc], startup=Startup(0, "PLAY.COM")))
-    ear = Ear(SimpleNamespace(emulator=emulator))
+    heard = bytearray()
+    emulator.display.publish_sound = heard.extend
     press(emulator, "Space")
-    await ear.hears(660)
+
+    def periods():
+        """Wave by wave, since a busy machine plays the second in pieces, with gaps between."""
+        left = np.frombuffer(bytes(heard), "<i2")[::2]
+        return np.diff(np.flatnonzero((left[:-1] < 3000) & (left[1:] >= 3000)))
+
+    await until(lambda: len(periods()) > 100)
+    assert 44_100 / np.median(periods()) == pytest.approx(660, rel=0.05)
 
 
 async def test_hotkeys_are_the_guests_and_speed_is_the_drivers(tmp_path, start):
