@@ -30,8 +30,8 @@ function countTicks() {
 /** @param {Offer} each */
 function row(each) {
   const own = each.chosen_by_curator;
-  const box = element("input", { type: "checkbox", name: "artifact", value: each.artifact });
-  box.checked = !own;
+  const box = document.createElement("input");
+  [box.type, box.name, box.value, box.checked] = ["checkbox", "artifact", each.artifact, !own];
   const from = `${each.waits_for.name}${own ? ", which a curator chose," : ""}`;
   const text = `${each.title}: from ${from} to ${each.offered.name}`;
   return element("label", {}, box, text);
