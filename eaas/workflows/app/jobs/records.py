@@ -118,7 +118,7 @@ async def list_jobs(
 async def count_jobs(installation: Installation) -> dict[JobState, int]:
     async with installation.database.read() as transaction:
         rows = await transaction.execute(select(Job.state, func.count()).group_by(Job.state))
-        return dict(rows.tuples().all())
+        return dict(rows.all())
 
 
 async def get_job(installation: Installation, id: str) -> JobRecord:
