@@ -81,7 +81,8 @@ async def test_ingests_across_servers_and_a_database_that_goes_away(
 
     async def states_are(**expected):
         async def they_are():
-            return {job.name: job.state for job in await list_ingests(site, "ada")} == expected
+            jobs = await list_ingests(site, "ada")
+            return {job.arguments["name"]: job.state for job in jobs} == expected
 
         await until(they_are)
 
