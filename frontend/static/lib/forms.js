@@ -52,7 +52,7 @@ export function filledIn(data) {
 
 /** @param {string} page Relative to the site's root. */
 export function pageUrl(page) {
-  return new URL(`../${page}`, import.meta.url);
+  return new URL(`../../${page}`, import.meta.url);
 }
 
 /** @param {string} page Relative to the site's root. @returns {string} No message. */
