@@ -192,6 +192,7 @@ def _rate(
             needs, needs_runtime = [*needs, missing_runtime(program.content)], player.name
     elif (system := _rate_system(reading, suits, program)) is not None:
         score, reasons = system
+        dependable = bool(program or chosen) or not stand_in
     else:
         return None
     systems = list(stand_in.systems) if stand_in else []

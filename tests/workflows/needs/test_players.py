@@ -172,7 +172,8 @@ async def test_a_bare_movie_plays_once_a_runtime_is_named(installation, add, tmp
 async def test_a_macintosh_projectors_movies_reach_the_runtime(installation, add, tmp_path):
     inside = mac_projector({"HD:Intro": b"MV93", "HD:Sounds": b"MC95"})
     program = mac_binary(b"Piece", b"APPL", inside, resource_fork((b"CODE", 0, b"code")))
-    work = await add("a", {"Piece.bin": program})
+    folder = write_folder(tmp_path / "a", {"Piece.bin": program})
+    work = (await ingest(installation, [folder], Description(), agent="test")).artifact
     assert work.environment == "wine"
     await name_held(installation, "wine", (await add("b", STUB)).id, "Show/Stub.exe", None, "test")
     found = await view_path(installation, work)
