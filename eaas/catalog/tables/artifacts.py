@@ -1,5 +1,6 @@
 """Artifacts."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Any, Literal
 
@@ -13,6 +14,7 @@ from eaas.media.summary import Family
 
 Access = Literal["public", "signed-in", "reading-room", "closed"]
 ArtifactKind = Literal["work", "software"]
+AliasKind = Literal["archival id", "id", "disc"]
 
 
 class Artifact(Base):
@@ -62,6 +64,32 @@ class Artifact(Base):
     attachments: Mapped[list["Attachment"]] = relationship(
         order_by="Attachment.id", lazy="selectin"
     )
+    aliases: Mapped[list["Alias"]] = relationship(lazy="selectin", cascade="all, delete-orphan")
+
+    def known_as(self, kind: AliasKind) -> list[str]:
+        return sorted(alias.value for alias in self.aliases if alias.kind == kind)
+
+    def set_aliases(self, kind: AliasKind, values: Iterable[str]) -> None:
+        held = {alias.value: alias for alias in self.aliases if alias.kind == kind}
+        self.aliases = [alias for alias in self.aliases if alias.kind != kind] + [
+            held.get(value) or Alias(kind=kind, value=value) for value in set(values)
+        ]
+
+
+class Alias(Base):
+    """Something else by which an artifact is found.
+
+    `archival id`: that of another copy. `id`: of an artifact that was merged into it.
+    `disc`: the identity of a medium, or of a replaced rip, once its media have been changed.
+    """
+
+    __tablename__ = "aliases"
+
+    artifact_id: Mapped[str] = mapped_column(
+        ForeignKey("artifacts.id", ondelete="CASCADE"), primary_key=True
+    )
+    kind: Mapped[AliasKind] = mapped_column(primary_key=True)
+    value: Mapped[str] = mapped_column(primary_key=True, index=True)
 
 
 class Attachment(Base):

@@ -15,6 +15,8 @@ class KeptChanges(Base):
     artifact_id: Mapped[str] = mapped_column(ForeignKey("artifacts.id"), primary_key=True)
     revision_id: Mapped[int] = mapped_column(ForeignKey("revisions.id"))
     """They fit the disk of this revision and no other."""
+    media: Mapped[list[str] | None]
+    """The checksums of the media that were mounted. None for those that the work has now."""
     folder: Mapped[str]
     size: Mapped[int] = mapped_column(BigInteger)
     saved_at: Mapped[datetime]
