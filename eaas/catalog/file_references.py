@@ -1,18 +1,22 @@
 """Every stored file that the catalogue names."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from sqlalchemy import Text, cast, select
+from sqlalchemy import ColumnElement, Text, cast, select, true
+from sqlalchemy.orm import InstrumentedAttribute
 
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.artifacts import Artifact, Attachment
 from eaas.catalog.tables.captures import Capture
 from eaas.catalog.tables.copies import AccessCopy
-from eaas.catalog.tables.environments import Revision
+from eaas.catalog.tables.environments import Draft, Revision
 from eaas.catalog.tables.frozen import FrozenState
 from eaas.catalog.tables.media import Medium, Original
 from eaas.emulation.environment import Environment
+
+_CHECKSUM = re.compile('"([0-9a-f]{64})"')
 
 
 @dataclass(frozen=True)
@@ -22,37 +26,57 @@ class Holding:
     artifact: str | None = None
 
 
-async def holdings(transaction: Transaction) -> list[Holding]:
+async def holdings(transaction: Transaction, artifact_id: str | None = None) -> list[Holding]:
+    """Those of one artifact, or all."""
+
+    def own(column: InstrumentedAttribute[str]) -> ColumnElement[bool]:
+        return true() if artifact_id is None else column == artifact_id
+
     found = []
-    for artifact in await transaction.scalars(select(Artifact)):
+    for artifact in await transaction.scalars(select(Artifact).where(own(Artifact.id))):
         found += holdings_of(artifact)
-    for revision in await transaction.scalars(select(Revision)):
-        what = f"the environment {revision.environment}, revision {revision.number}"
-        stored = Environment.model_validate(revision.description).stored_files()
-        found += [Holding(sha256, what) for sha256 in stored]
-    for capture in await transaction.scalars(select(Capture)):
+    if artifact_id is None:
+        found += await _of_environments(transaction)
+    for capture in await transaction.scalars(select(Capture).where(own(Capture.artifact_id))):
         found.append(
             Holding(capture.sha256, f"the {capture.kind} {capture.id}", capture.artifact_id)
         )
-    for state in await transaction.scalars(select(FrozenState)):
+    for state in await transaction.scalars(select(FrozenState).where(own(FrozenState.artifact_id))):
         found += [Holding(f["sha256"], "the frozen state", state.artifact_id) for f in state.files]
     copies = select(AccessCopy.sha256, AccessCopy.name, AccessCopy.artifact_id)
-    for sha256, name, artifact_id in await transaction.execute(copies):
-        found.append(Holding(sha256, f"the access copy {name}", artifact_id))
+    for sha256, name, id in await transaction.execute(copies.where(own(AccessCopy.artifact_id))):
+        found.append(Holding(sha256, f"the access copy {name}", id))
     return found
 
 
+async def _of_environments(transaction: Transaction) -> list[Holding]:
+    described = [
+        (
+            revision.description,
+            f"the environment {revision.environment}, revision {revision.number}",
+        )
+        for revision in await transaction.scalars(select(Revision))
+    ]
+    drafts = await transaction.scalars(select(Draft))
+    described += [(draft.description, f"the draft {draft.id}") for draft in drafts]
+    return [
+        Holding(sha256, what)
+        for description, what in described
+        for sha256 in Environment.model_validate(description).stored_files()
+    ]
+
+
 async def held_among(transaction: Transaction, checksums: Collection[str]) -> set[str]:
-    """Those of a few that `holdings` would give, without loading any record."""
+    """Those of a few hundred that `holdings` would give, without loading any record."""
     held: set[str | None] = set()
     owners = (Attachment, Original, Medium, Capture, AccessCopy)
     for column in (Artifact.thumbnail, *(table.sha256 for table in owners)):
         held.update(await transaction.scalars(select(column).where(column.in_(checksums))))
-    for document in (FrozenState.files, Revision.description, Medium.tracks):
-        for sha256 in set(checksums) - held:
-            named = cast(document, Text).contains(sha256, autoescape=True)
-            if await transaction.scalar(select(select(document).where(named).exists())):
-                held.add(sha256)
+    for document in (FrozenState.files, Revision.description, Draft.description, Medium.tracks):
+        if not held.issuperset(checksums):
+            text = cast(document, Text)
+            for naming in await transaction.scalars(select(text).where(text.contains("sha256"))):
+                held.update(_CHECKSUM.findall(naming))
     return {sha256 for sha256 in checksums if sha256 in held}
 
 

@@ -3,7 +3,7 @@
 import contextlib
 import hashlib
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from pathlib import Path
 
 from eaas.base.scratch import locked, remove_tree, scratch_folder
@@ -22,8 +22,13 @@ class FolderCache:
         return cls(root, int(settings.unpacked_gb * 10**9))
 
     @contextlib.contextmanager
-    def folder(self, name: str, make: Callable[[Path], None]) -> Iterator[Path]:
-        """It stays during the block. `make` fills an empty folder, if nobody has yet."""
+    def folder(
+        self, name: str, make: Callable[[Path], None], sources: Iterable[str] = ()
+    ) -> Iterator[Path]:
+        """It stays during the block. `make` fills an empty folder, if nobody has yet.
+
+        `sources` are the identities of the files that it is made of, besides any in its name.
+        """
         entry = self._root / "folders" / name
         content = entry / "content"
         with contextlib.ExitStack() as stack:
@@ -31,6 +36,8 @@ class FolderCache:
             with locked(self._root):
                 entry.mkdir(parents=True, exist_ok=True)
                 (entry / "making").touch()
+                for source in sources:
+                    (entry / f"source-{source}").touch()
                 stack.enter_context(locked(entry, shared=True))
             if not content.exists():
                 with locked(entry / "making"):
@@ -46,6 +53,24 @@ class FolderCache:
             files = (Path(parent, name) for parent, _, names in os.walk(made) for name in names)
             content.with_name("size").write_text(str(sum(f.lstat().st_size for f in files)))
             made.rename(content)
+
+    def forget(self, identities: Collection[str]) -> set[str]:
+        """Remove what was made of these files. Gives those of which something is still in use."""
+        in_use: set[str] = set()
+        if not (identities and self._root.exists()):
+            return in_use
+        with scratch_folder(self._root / "scratch") as unwanted, locked(self._root):
+            for entry in list(self._root.glob("folders/*")):
+                sources = [path.name.removeprefix("source-") for path in entry.glob("source-*")]
+                named = {*entry.name.split("-"), *sources}.intersection(identities)
+                # Earlier releases did not note whose sound they had decoded.
+                if named or (entry.name.startswith("tracks-") and not sources):
+                    try:
+                        with locked(entry, wait=False):
+                            entry.rename(unwanted / entry.name)
+                    except BlockingIOError:
+                        in_use |= named
+        return in_use
 
     def trim(self) -> None:
         """Of those that no session uses, the ones that were used longest ago go first."""

@@ -22,6 +22,7 @@ EventType = Literal[
     "import",
     "provenance",
     "migration",
+    "deletion",
 ]
 
 

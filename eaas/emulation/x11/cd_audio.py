@@ -51,7 +51,8 @@ def track_folder(
 ) -> contextlib.AbstractContextManager[Path]:
     """It is decoded once, and shared by all sessions."""
     tracks = table_of_contents(medium)
-    name = digest(str(tracks), identity(medium.path), *(identity(t.path) for t in medium.audio))
+    sources = [identity(medium.path), *(identity(track.path) for track in medium.audio)]
+    name = digest(str(tracks), *sources)
 
     def make(folder: Path) -> None:
         for track in medium.audio:
@@ -60,4 +61,4 @@ def track_folder(
         header = struct.pack("<2I", zlib.crc32(name.encode()), len(tracks))
         (folder / "contents").write_bytes(header + table)
 
-    return cache.folder(f"tracks-{name}", make)
+    return cache.folder(f"tracks-{name}", make, sources)

@@ -1,0 +1,46 @@
+"""Deletions, files still to be freed, fixity checks by file, and the folders of backups."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0004"
+down_revision = "0003"
+
+
+def upgrade() -> None:
+    text = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
+    integer = sa.Integer().with_variant(sa.BigInteger(), "postgresql")
+    op.create_table(
+        "released",
+        sa.Column("id", integer, nullable=False),
+        sa.Column("kind", sa.String(length=32), nullable=False),
+        sa.Column("name", text, nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_released")),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "deletions",
+        sa.Column("id", text, nullable=False),
+        sa.Column("title", text, nullable=False),
+        sa.Column("archival_id", text, nullable=True),
+        sa.Column("reason", text, nullable=False),
+        sa.Column("merged_into", text, nullable=True),
+        sa.Column("was_public", sa.Boolean(), nullable=False),
+        sa.Column("files", sa.JSON(), nullable=False),
+        sa.Column("agent", text, nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_deletions")),
+    )
+    op.create_table(
+        "file_checks",
+        sa.Column("sha256", text, nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("problem", sa.String(length=32), nullable=True),
+        sa.PrimaryKeyConstraint("sha256", name=op.f("pk_file_checks")),
+    )
+    op.create_index(op.f("ix_file_checks_problem"), "file_checks", ["problem"])
+    op.create_table(
+        "backup_folders",
+        sa.Column("path", text, nullable=False),
+        sa.PrimaryKeyConstraint("path", name=op.f("pk_backup_folders")),
+    )

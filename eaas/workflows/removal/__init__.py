@@ -1,0 +1,1 @@
+"""Taking an artifact out of the catalogue."""
