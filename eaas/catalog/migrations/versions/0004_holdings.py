@@ -1,4 +1,4 @@
-"""Deletions, files still to be freed, fixity checks by file, and the folders of backups."""
+"""Deletions, files to be freed, fixity checks, backup folders, and artifacts' other identifiers."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -44,3 +44,18 @@ def upgrade() -> None:
         sa.Column("path", text, nullable=False),
         sa.PrimaryKeyConstraint("path", name=op.f("pk_backup_folders")),
     )
+    op.add_column("kept_changes", sa.Column("media", sa.JSON(), nullable=True))
+    op.create_table(
+        "aliases",
+        sa.Column("artifact_id", text, nullable=False),
+        sa.Column("kind", sa.String(32), nullable=False),
+        sa.Column("value", text, nullable=False),
+        sa.ForeignKeyConstraint(
+            ["artifact_id"],
+            ["artifacts.id"],
+            name=op.f("fk_aliases_artifact_id"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("artifact_id", "kind", "value", name=op.f("pk_aliases")),
+    )
+    op.create_index(op.f("ix_aliases_value"), "aliases", ["value"])
