@@ -1,7 +1,5 @@
 """Artifacts: their description and publication."""
 
-
-
 from eaas.base.models import Model
 from eaas.base.paging import Limit
 from eaas.metadata.records import ArtifactRecord

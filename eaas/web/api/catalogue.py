@@ -1,7 +1,5 @@
 """The catalogue of works: search, filters and their counts."""
 
-
-
 from eaas.base.paging import Limit
 from eaas.metadata.records import ArtifactRecord
 from eaas.web.request_context import RequestContext

@@ -1,7 +1,5 @@
 """Evaluations: the reference, the runs, fidelity and visitors' reports."""
 
-
-
 from eaas.base.errors import NotFound
 from eaas.base.models import Model, Text
 from eaas.base.paging import Limit

@@ -1,6 +1,5 @@
 """Who sees which access copies."""
 
-
 from sqlalchemy import select, tuple_
 
 from eaas.base.errors import NotFound
