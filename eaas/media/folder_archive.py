@@ -6,6 +6,7 @@ import tarfile
 from collections.abc import Sequence
 from pathlib import Path
 
+from eaas.base.errors import Unavailable
 from eaas.base.progress import Progress
 
 
@@ -24,4 +25,20 @@ def archive_folder(folder: Path, files: Sequence[Path], target: Path, progress: 
                 file.seek(0)
                 archive.addfile(member, file)
             advance(member.size)
+    return identity.hexdigest()
+
+
+def identity_of_archive(path: Path) -> str:
+    """What `archive_folder` returned when it made this file."""
+    identity = hashlib.sha256()
+    try:
+        with tarfile.open(path, "r:") as archive:
+            for member in archive:
+                if file := archive.extractfile(member):
+                    content = hashlib.sha256()
+                    while chunk := file.read(1 << 20):
+                        content.update(chunk)
+                    identity.update(os.fsencode(member.name) + b"\0" + content.digest())
+    except (tarfile.TarError, FileNotFoundError) as error:
+        raise Unavailable(f"{path}: missing or damaged; run `eaas verify`") from error
     return identity.hexdigest()

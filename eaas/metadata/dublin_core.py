@@ -25,6 +25,7 @@ def statements(artifact: ArtifactRecord, url: str | None = None) -> list[tuple[s
         ("identifier", url),
         ("identifier", artifact.id),
         ("identifier", artifact.archival_id),
+        *(("identifier", other) for other in artifact.other_archival_ids),
         ("rights", artifact.rights),
     ]
     return [(name, text) for name, text in dict.fromkeys(found) if text]

@@ -30,6 +30,8 @@ class Contents(Model):
 
     fingerprint: str
     """A checksum over the media, the same whatever container they came in."""
+    discs: list[str] = []
+    """Once a curator has changed the media: such a checksum for each, and for replaced rips."""
     reading: MediaSummary
     media: list[MediumContents]
     """In the order of the artifact's media."""

@@ -131,6 +131,8 @@ class Preservation:
             for found in event.detail.get("identifiers", ())
             if found["value"] not in (own, self.id)
         }
+        types |= dict.fromkeys(self.export.artifact.other_archival_ids, "archival id")
+        types |= dict.fromkeys(self.export.artifact.former_ids, "former id")
         earlier = [(type, value) for value, type in types.items()]
         return [("archival id", own), *earlier] if own else earlier
 

@@ -71,6 +71,10 @@ class ArtifactRecord(Model):
     id: str
     kind: ArtifactKind
     archival_id: str | None
+    other_archival_ids: list[str] = []
+    """Those of further copies, and of artifacts that were merged into it."""
+    former_ids: list[str] = []
+    """Of artifacts that were merged into it. Their addresses lead to it."""
     source: str
     title: str
     artist: str
@@ -79,6 +83,8 @@ class ArtifactRecord(Model):
     instructions: str
     rights: str
     access: Access
+    downloads: bool = True
+    """Whether visitors may take its CD audio, its access copies and files out of a session."""
     platforms: list[Family]
     program: str
     settings: WorkSettings = WorkSettings()
@@ -96,6 +102,8 @@ class ArtifactRecord(Model):
         derived = {
             "published": artifact.published_at is not None,
             "thumbnail_sha256": artifact.thumbnail,
+            "other_archival_ids": artifact.known_as("archival id"),
+            "former_ids": artifact.known_as("id"),
             "media": [MediumRecord.of(medium) for medium in artifact.media],
             "attachments": [
                 FileRecord.model_validate(file, from_attributes=True)

@@ -12,6 +12,7 @@ from eaas.web.addresses import own_path, root_of, site_address
 from eaas.web.request_context import CONTEXT
 from eaas.web.routing import Problem
 from eaas.web.templates import render
+from eaas.workflows.artifacts.records import Merged
 
 log = logging.getLogger(__name__)
 
@@ -32,6 +33,12 @@ async def answer_failures(request: web.Request, handler: Handler) -> web.StreamR
         with errors.needing_room("That could not be done"):
             return await handler(request)
     except errors.EaasError as error:
+        # Only to read: a change that was meant for one artifact must not reach another.
+        if isinstance(error, Merged) and request.method in ("GET", "HEAD"):
+            moved = request.path.replace(f"/{error.id}", f"/{error.successor}", 1)
+            if moved != request.path:
+                place = request.rel_url.with_path(moved).with_query(request.query)
+                return web.Response(status=302, headers={"Location": str(place)})
         status = next(code for kind, code in _STATUS.items() if isinstance(error, kind))
         return _answer(request, status, str(error))
     except web.HTTPError as error:

@@ -29,6 +29,10 @@ def ingest(
         bool, typer.Option("--set", help="Make one artifact of them all, in this order.")
     ] = False,
     publish: Annotated[bool, typer.Option("--publish", help="Open it to visitors.")] = False,
+    overwrite: Annotated[
+        bool,
+        typer.Option("--overwrite", help="If it is held already, replace what people gave it."),
+    ] = False,
     as_json: Json = False,
     data: Data = None,
 ) -> None:
@@ -53,6 +57,7 @@ def ingest(
                 description,
                 agent=agent(),
                 publish=publish,
+                overwrite=overwrite,
                 progress=progress,
             )
         artifact = result.artifact

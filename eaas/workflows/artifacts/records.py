@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -14,9 +15,10 @@ from eaas.base.paging import cut_page
 from eaas.base.text import printable
 from eaas.catalog.database import Transaction
 from eaas.catalog.revisions import current_revision
-from eaas.catalog.tables.artifacts import Access, Artifact, ArtifactKind
+from eaas.catalog.tables.artifacts import Access, Alias, AliasKind, Artifact, ArtifactKind
 from eaas.catalog.tables.events import Event, EventType
 from eaas.emulation.environment import Identifier
+from eaas.emulation.work_settings import WorkSettings
 from eaas.media.summary import Family
 from eaas.metadata.records import ArtifactRecord
 from eaas.workflows.accounts.access import STAFF, Audience
@@ -72,6 +74,8 @@ class Description(Model):
     rights: Paragraphs = ""
     access: Annotated[Access, AnyCase] = "public"
     """To whom it is open once it is published."""
+    downloads: Annotated[bool, AnyCase] = True
+    """Whether visitors may take its CD audio, its access copies and files out of a session."""
     platforms: Annotated[list[Family], BeforeValidator(_families)] = []
     program: ProgramPath = ""
     """The path of what to start, with `C:/` before one that is installed in the environment.
@@ -86,17 +90,50 @@ def sort_key(title: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
+class Merged(NotFound):
+    """The id is that of an artifact which has become part of another."""
+
+    def __init__(self, id: str, successor: Artifact) -> None:
+        super().__init__(f"“{id}” has been merged into “{successor.title}” ({successor.id}).")
+        self.id, self.successor = id, successor.id
+
+
+async def by_alias(transaction: Transaction, kind: AliasKind, value: str) -> Artifact | None:
+    query = select(Artifact).join(Alias).where(Alias.kind == kind, Alias.value == value)
+    return (await transaction.scalars(query)).first()
+
+
+async def by_archival_id(transaction: Transaction, value: str) -> Artifact | None:
+    holder = await transaction.scalar(select(Artifact).filter_by(archival_id=value))
+    return holder or await by_alias(transaction, "archival id", value)
+
+
 async def find(transaction: Transaction, id: str, audience: Audience) -> Artifact:
     """To someone who may not see an artifact, it does not exist."""
-    artifact = await transaction.get(Artifact, printable(id).strip().lower())
+    key = printable(id).strip().lower()
+    artifact = await transaction.get(Artifact, key)
+    successor = None if artifact else await by_alias(transaction, "id", key)
+    if successor and audience.may_see(successor):
+        raise Merged(id, successor)
     if artifact is None or not audience.may_see(artifact):
         raise NotFound(f"There is no artifact “{id[:100]}”.")
     return artifact
 
 
+def record_for(artifact: Artifact, audience: Audience) -> ArtifactRecord:
+    """Only curators learn what was handed in and how the work is set up."""
+    record = ArtifactRecord.of(artifact)
+    if audience.curator:
+        return record
+    media = [medium.model_copy(update={"originals": [], "warnings": []}) for medium in record.media]
+    return record.model_copy(
+        update={"source": "", "attachments": [], "settings": WorkSettings(), "media": media}
+    )
+
+
 async def get_artifact(installation: Installation, id: str, audience: Audience) -> ArtifactRecord:
     async with installation.database.read() as transaction:
-        return ArtifactRecord.of(await find(transaction, id, audience))
+        return record_for(await find(transaction, id, audience), audience)
 
 
 async def list_artifacts(
@@ -112,7 +149,7 @@ async def list_artifacts(
                 tuple_(Artifact.sort_title, Artifact.id) > (last.sort_title, last.id)
             )
         found = list(await transaction.scalars(query))
-    return cut_page([ArtifactRecord.of(each) for each in found], limit, lambda each: each.id)
+    return cut_page([record_for(each, audience) for each in found], limit, lambda each: each.id)
 
 
 async def list_software(installation: Installation) -> list[ArtifactRecord]:
@@ -127,7 +164,7 @@ async def check_description(
     if description.environment:
         await current_revision(transaction, description.environment)
     if wanted := description.archival_id:
-        holder = await transaction.scalar(select(Artifact).where(Artifact.archival_id == wanted))
+        holder = await by_archival_id(transaction, wanted)
         if holder and holder.id != artifact_id:
             raise Conflict(f"The archival id “{wanted}” belongs to “{holder.title}” ({holder.id}).")
 
@@ -142,6 +179,13 @@ async def apply_description(
         for name, value in description.model_dump(exclude_unset=True).items()
         if getattr(artifact, name) != value
     }
+    others = artifact.known_as("archival id")
+    if description.archival_id in others:
+        # One of its other archival ids changes places with the first.
+        swapped = [*others, artifact.archival_id or ""]
+        await apply_other_archival_ids(
+            transaction, artifact, swapped, agent, main=description.archival_id
+        )
     for name, change in changes.items():
         setattr(artifact, name, change["to"])
     artifact.sort_title = sort_key(artifact.title)
@@ -149,6 +193,37 @@ async def apply_description(
         transaction.add(
             Event(artifact_id=artifact.id, type="modification", agent=agent, detail=changes)
         )
+
+
+async def apply_other_archival_ids(
+    transaction: Transaction,
+    artifact: Artifact,
+    values: Iterable[str],
+    agent: str,
+    *,
+    main: str | None,
+) -> None:
+    """`main` is the archival id that it has, or is about to be given."""
+    held, wanted = artifact.known_as("archival id"), sorted(set(values) - {main, ""})
+    for value in set(wanted).difference(held):
+        await check_description(transaction, artifact.id, Description(archival_id=value))
+    if wanted != held:
+        artifact.set_aliases("archival id", wanted)
+        artifact.updated_at = now()
+        detail = {"other_archival_ids": {"from": held, "to": wanted}}
+        transaction.add(
+            Event(artifact_id=artifact.id, type="modification", agent=agent, detail=detail)
+        )
+
+
+async def set_other_archival_ids(
+    installation: Installation, id: str, values: Iterable[str], agent: str
+) -> ArtifactRecord:
+    async with installation.database.write() as transaction:
+        artifact = await find(transaction, id, STAFF)
+        main = artifact.archival_id
+        await apply_other_archival_ids(transaction, artifact, values, agent, main=main)
+    return ArtifactRecord.of(artifact)
 
 
 def apply_publication(

@@ -1,6 +1,5 @@
 """What was handed in, copied and checksummed beside the store. Everything here blocks."""
 
-import hashlib
 import io
 import re
 from collections.abc import Mapping, Sequence
@@ -19,6 +18,7 @@ from eaas.media.findings import Survey
 from eaas.media.folder_archive import archive_folder
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import Description
+from eaas.workflows.ingest.identities import digest
 from eaas.workflows.ingest.mets_package import Handover, open_package
 
 _LONGEST_TEXT = 100_000
@@ -113,7 +113,7 @@ class Delivery:
 
     @property
     def fingerprint(self) -> str:
-        return _digest([medium.identity for medium in self.media])
+        return digest([medium.identity for medium in self.media])
 
 
 def receive(
@@ -189,10 +189,6 @@ class _Stager:
             identity = archive_folder(source.path, unpacked.originals, archive, self._progress)
             originals = [(f"{unpacked.name}.tar", self.file(archive))]
         else:
-            identity = _digest([part.sha256 for part in (image, *audio.values()) if part])
+            identity = digest([part.sha256 for part in (image, *audio.values()) if part])
             originals = [(file_name(path), self.file(path)) for path in unpacked.originals]
         return DeliveredMedium(source, identity, image, audio, originals)
-
-
-def _digest(parts: list[str]) -> str:
-    return parts[0] if len(parts) == 1 else hashlib.sha256(" ".join(parts).encode()).hexdigest()

@@ -8,7 +8,7 @@ from eaas.base.scratch import scratch_folder
 from eaas.base.threads import entered_in_thread
 from eaas.workflows.app.jobs.runner import JobKind, RunningJob
 from eaas.workflows.app.uploads import Uploads
-from eaas.workflows.artifacts.records import Description, describe
+from eaas.workflows.artifacts.records import Description, describe, set_other_archival_ids
 from eaas.workflows.ingest import repository
 from eaas.workflows.ingest.grouping import Part, gathered
 from eaas.workflows.ingest.intake import ingest
@@ -50,8 +50,12 @@ async def _ingest(job: RunningJob, wanted: IngestArguments, paths: list[Path]) -
     if wanted.archival_id and artifact.archival_id is None:
         named = Description(archival_id=wanted.archival_id)
         await describe(job.installation, artifact.id, named, job.agent)
-    elif wanted.archival_id not in (None, artifact.archival_id):
-        warnings.append(f"It keeps the archival id that it has, “{artifact.archival_id}”.")
+    elif wanted.archival_id and wanted.archival_id != artifact.archival_id:
+        others = [*artifact.other_archival_ids, wanted.archival_id]
+        await set_other_archival_ids(job.installation, artifact.id, others, job.agent)
+        warnings.append(
+            f"It has the archival id “{artifact.archival_id}”, and also “{wanted.archival_id}”."
+        )
     job.result = {
         "artifact": artifact.id,
         "already_held": result.already_held,

@@ -16,6 +16,7 @@ from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import Description, check_description, sort_key
 from eaas.workflows.environments.readiness import list_environments
 from eaas.workflows.ingest.delivery import DeliveredMedium, Delivery
+from eaas.workflows.ingest.identities import image_identity
 from eaas.workflows.needs.gaps import gap_on_arrival
 from eaas.workflows.needs.proposals import propose
 
@@ -53,13 +54,14 @@ async def prepare_artifact(
         sort_title=sort_key(fields["title"]),
         reading=reading.model_dump(mode="json"),
         media=[
-            _medium(n, *pair) for n, pair in enumerate(zip(delivery.media, surveys, strict=True))
+            medium_row(n, *pair) for n, pair in enumerate(zip(delivery.media, surveys, strict=True))
         ],
         attachments=[],
+        aliases=[],
         **fields,
     )
     _add_attachments(artifact, delivery)
-    files = [await asyncio.to_thread(_file_rows, survey) for survey in surveys]
+    files = [await asyncio.to_thread(file_rows, survey) for survey in surveys]
     return NewArtifact(artifact, given, files)
 
 
@@ -68,34 +70,49 @@ async def add_artifact(transaction: Transaction, new: NewArtifact, agent: str) -
     await check_description(transaction, None, new.given)
     transaction.add(artifact)
     await transaction.flush()
-    table = MediumFile.metadata.tables[MediumFile.__tablename__]
     for medium, rows in zip(artifact.media, new.files, strict=True):
-        for start in range(0, len(rows), _ROWS_AT_ONCE):
-            batch = rows[start : start + _ROWS_AT_ONCE]
-            await transaction.execute(insert(table).values(medium_id=medium.id), batch)
-    detail = {"source": artifact.source}
-    if new.given.environment:
-        detail["environment"] = new.given.environment
+        await add_files(transaction, medium, rows)
+    # These could have been found as well, so the event says that a person gave them.
+    given = new.given.model_dump(
+        include={"title", "year", "platforms", "environment"}, exclude_unset=True, exclude_none=True
+    )
+    detail = {"source": artifact.source, **given}
     transaction.add(Event(artifact_id=artifact.id, type="ingestion", agent=agent, detail=detail))
     return artifact
 
 
+async def add_files(transaction: Transaction, medium: Medium, rows: list[dict[str, Any]]) -> None:
+    table = MediumFile.metadata.tables[MediumFile.__tablename__]
+    for start in range(0, len(rows), _ROWS_AT_ONCE):
+        batch = rows[start : start + _ROWS_AT_ONCE]
+        await transaction.execute(insert(table).values(medium_id=medium.id), batch)
+
+
 def add_new_originals(
     transaction: Transaction, artifact: Artifact, delivery: Delivery, agent: str
-) -> None:
-    """A disc that is held may come again in another container, or with more papers."""
-    added = _add_attachments(artifact, delivery)
-    for medium, delivered in zip(artifact.media, delivery.media, strict=True):
-        held = {original.sha256 for original in medium.originals}
-        if not delivered.source.is_folder:
+) -> list[str]:
+    """A disc that is held may come again in another container, or with more papers.
+
+    Returns the names of the images that the artifact does not have among its media.
+    """
+    added, strangers = _add_attachments(artifact, delivery), []
+    media = {image_identity(medium): medium for medium in artifact.media}
+    for delivered in delivery.media:
+        if delivered.source.is_folder:
+            continue
+        if medium := media.get(delivered.identity):
+            held = {original.sha256 for original in medium.originals}
             new = [original for original in _originals(delivered) if original.sha256 not in held]
             medium.originals += new
             added += [original.name for original in new]
+        else:
+            strangers.append(delivered.source.medium.name)
     if added:
         detail = {"source": delivery.arrangement.source, "added": added}
         transaction.add(
             Event(artifact_id=artifact.id, type="ingestion", agent=agent, detail=detail)
         )
+    return strangers
 
 
 def _add_attachments(artifact: Artifact, delivery: Delivery) -> list[str]:
@@ -115,7 +132,7 @@ def _originals(delivered: DeliveredMedium) -> list[Original]:
     return [Original(name=n, sha256=file.sha256, size=file.size) for n, file in delivered.originals]
 
 
-def _medium(position: int, delivered: DeliveredMedium, survey: Survey) -> Medium:
+def medium_row(position: int, delivered: DeliveredMedium, survey: Survey) -> Medium:
     unpacked = delivered.source.medium
     audio = {n: {"sha256": file.sha256, "size": file.size} for n, file in delivered.audio.items()}
     return Medium(
@@ -139,7 +156,7 @@ def _medium(position: int, delivered: DeliveredMedium, survey: Survey) -> Medium
     )
 
 
-def _file_rows(survey: Survey) -> list[dict[str, Any]]:
+def file_rows(survey: Survey) -> list[dict[str, Any]]:
     return [
         {
             "filesystem": filesystem,

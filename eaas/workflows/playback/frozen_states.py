@@ -6,7 +6,6 @@ import dataclasses
 import functools
 import logging
 import os
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,7 +16,6 @@ from eaas.base.errors import BadInput, Conflict, Forbidden, NotFound, Unavailabl
 from eaas.base.models import Model, Text, validated
 from eaas.base.threads import entered_in_thread
 from eaas.catalog.database import Transaction
-from eaas.catalog.file_references import held_among
 from eaas.catalog.revisions import current_revision
 from eaas.catalog.store import Staged, Store, checksum, sync
 from eaas.catalog.tables.artifacts import Artifact
@@ -30,6 +28,7 @@ from eaas.emulation.image_headers import disk_format
 from eaas.metadata.frozen import FrozenRecord
 from eaas.sessions.session import Session
 from eaas.workflows.accounts.access import STAFF, Audience
+from eaas.workflows.app.freeing import free_released, release
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import find
 
@@ -71,15 +70,6 @@ def checked_state(store: Store, state: FrozenState) -> Frozen:
         raise BadInput(f"It has no file “{_MEMORY}”.")
     disks = {name.removesuffix(_DISK_SUFFIX): path for name, path in paths.items()}
     return Frozen(stored.machine, memory, disks)
-
-
-def _unlink(store: Store, unwanted: Iterable[str], open_files: contextlib.ExitStack) -> None:
-    """Blocks. Freeing a file's space is the slow part, and waits until `open_files` closes."""
-    for sha256 in unwanted:
-        if len(sha256) == 64 and sha256.isalnum():
-            with contextlib.suppress(OSError):
-                open_files.enter_context(store.path(sha256).open("rb"))
-            store.path(sha256).unlink(missing_ok=True)
 
 
 def _checked_file(store: Store, file: _File) -> Path:
@@ -126,18 +116,18 @@ async def freeze(installation: Installation, session: Session, agent: str) -> Fr
     try:
         async with entered_in_thread(installation.store.staging()) as staging:
             async with session.using("freeze") as emulator:
-                media = _own_media(emulator)
+                media = own_media(emulator)
                 _refuse_added_media(emulator, len(media))
                 frozen = await emulator.freeze(staging)
             added = map(medium_disk, range(len(media), len(emulator.view_path.media)))
             disks = {name: frozen.disks[name] for name in frozen.disks.keys() - set(added)}
             files = await asyncio.to_thread(stage_files, dataclasses.replace(frozen, disks=disks))
             moment = frozen.moment.model_copy(update={"media": media})
-            state, replaced = await _record(installation, session, moment, files, agent)
+            state = await _record(installation, session, moment, files, agent)
     except OSError as error:
         cause = error.strerror or error
         raise Unavailable(f"The state could not be saved: {cause}. Nothing has changed.") from error
-    await _release(installation, replaced)
+    await free_released(installation)
     # So that the first visitor does not wait for the checksums.
     await restorable(installation, state)
     return await get_status(installation, state.artifact_id)
@@ -166,7 +156,8 @@ async def discard(installation: Installation, artifact_id: str, agent: str) -> N
         state = await _find(transaction, artifact_id)
         await transaction.delete(state)
         transaction.add(_event(state, agent, "discarded"))
-    await _release(installation, state.files)
+        release(transaction, (file["sha256"] for file in state.files))
+    await free_released(installation)
 
 
 async def retry(installation: Installation, artifact_id: str, agent: str) -> FrozenStatus:
@@ -237,12 +228,12 @@ async def _why_outdated(
             f"It was saved in revision {made_in.number} of {made_in.environment}, "
             f"which is now at revision {current.number}."
         )
-    if state.machine.get("format") == 1 and state.machine.get("media") != _media_of(artifact):
+    if state.machine.get("format") == 1 and state.machine.get("media") != media_of(artifact):
         return "The work's media have changed since it was saved."
     return None
 
 
-def _media_of(artifact: Artifact) -> list[str]:
+def media_of(artifact: Artifact) -> list[str]:
     return [medium.sha256 for medium in artifact.media if medium.sha256]
 
 
@@ -260,12 +251,12 @@ async def _artifact_of(transaction: Transaction, session: Session) -> Artifact:
         raise Conflict(
             f"This session runs in an older revision of {running}. Start the work again."
         )
-    if list(_own_media(session.emulator)) != _media_of(artifact):
+    if list(own_media(session.emulator)) != media_of(artifact):
         raise Conflict("The work's media have changed since this session began. Start it again.")
     return artifact
 
 
-def _own_media(emulator: Emulator) -> tuple[str, ...]:
+def own_media(emulator: Emulator) -> tuple[str, ...]:
     """The checksums of those that were not added to the session."""
     media, folder = emulator.view_path.media, emulator.context.folder
     return tuple(m.path.name for m in media if not m.path.is_relative_to(folder))
@@ -284,13 +275,12 @@ async def _record(
     moment: Moment,
     files: dict[str, Staged],
     agent: str,
-) -> tuple[FrozenState, list[dict[str, Any]]]:
-    """The new state, and the files of the one that it replaces."""
+) -> FrozenState:
     async with installation.database.write() as transaction:
         artifact = await _artifact_of(transaction, session)
-        earlier = await transaction.get(FrozenState, artifact.id)
-        replaced = earlier.files if earlier else []
-        # In the transaction, so that `_release` cannot take a file that two states share.
+        if earlier := await transaction.get(FrozenState, artifact.id):
+            release(transaction, (file["sha256"] for file in earlier.files))
+        # In the transaction, so that they need no lease, and a refusal leaves no file.
         await asyncio.to_thread(installation.store.keep, *files.values())
         state = await transaction.merge(
             FrozenState(
@@ -308,19 +298,7 @@ async def _record(
             )
         )
         transaction.add(_event(state, agent, "saved", files=state.files))
-    return state, replaced
-
-
-async def _release(installation: Installation, files: Sequence[dict[str, Any]]) -> None:
-    """Delete those that nothing else names: each state is as large as its guest's memory."""
-    if not (checksums := {file["sha256"] for file in files}):
-        return
-    async with (
-        entered_in_thread(contextlib.ExitStack()) as open_files,
-        installation.database.write() as transaction,
-    ):
-        unwanted = checksums - await held_among(transaction, checksums)
-        await asyncio.to_thread(_unlink, installation.store, unwanted, open_files)
+    return state
 
 
 def _event(state: FrozenState, agent: str, action: str, **more: Any) -> Event:

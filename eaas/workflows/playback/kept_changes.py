@@ -13,6 +13,7 @@ from eaas.base.models import Model
 from eaas.base.text import human_size
 from eaas.base.threads import entered_in_thread
 from eaas.catalog.database import Transaction
+from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.changes import KeptChanges
 from eaas.catalog.tables.environments import Revision
 from eaas.emulation.emulator import Emulator, medium_disk
@@ -24,6 +25,7 @@ from eaas.workflows.accounts.access import Audience
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import find
 from eaas.workflows.environments.limits import claim
+from eaas.workflows.playback.frozen_states import media_of, own_media
 from eaas.workflows.playback.view_paths import view_path_of
 
 MOST_BYTES_FOR_AN_ACCOUNT = 4_000_000_000
@@ -32,6 +34,8 @@ MOST_BYTES_FOR_AN_ACCOUNT = 4_000_000_000
 class ChangesRecord(Model):
     saved_at: datetime
     size: int
+    outdated: str | None = None
+    """Why they are set aside: they no longer fit the work's media."""
 
 
 async def save_disks(installation: Installation, emulator: Emulator) -> str:
@@ -67,12 +71,21 @@ async def resume(
     async with installation.database.read() as transaction:
         artifact = await find(transaction, artifact_id, audience)
         kept = await _find(transaction, artifact.id, user)
+        if outdated := why_outdated(kept, artifact):
+            raise Conflict(outdated)
         revision = await transaction.get_one(Revision, kept.revision_id)
         licence = await claim(transaction, revision.environment, user, curator=audience.curator)
         environment = Environment.model_validate(revision.description)
         view_path = await view_path_of(transaction, installation.store, artifact, environment)
     disks = await asyncio.to_thread(installation.mutable_disks.disks, kept.folder)
-    purpose = Purpose(address, user.name, artifact.id, revision.id, licence=licence)
+    purpose = Purpose(
+        address,
+        user.name,
+        artifact.id,
+        revision.id,
+        licence=licence,
+        in_reading_room=audience.in_reading_room,
+    )
     return await controller.start(
         dataclasses.replace(view_path, changes=disks),
         purpose,
@@ -83,7 +96,15 @@ async def resume(
 async def get_changes(installation: Installation, artifact_id: str, user: User) -> ChangesRecord:
     async with installation.database.read() as transaction:
         kept = await _find(transaction, artifact_id, user)
-    return ChangesRecord(saved_at=kept.saved_at, size=kept.size)
+        outdated = why_outdated(kept, await transaction.get_one(Artifact, kept.artifact_id))
+    return ChangesRecord(saved_at=kept.saved_at, size=kept.size, outdated=outdated)
+
+
+def why_outdated(kept: KeptChanges, artifact: Artifact) -> str | None:
+    """They fit while each medium that they were made with is in its place."""
+    if kept.media is None or media_of(artifact)[: len(kept.media)] == kept.media:
+        return None
+    return "Your changes are set aside, because this work's media have changed since you kept them."
 
 
 async def has_changes(installation: Installation, artifact_id: str, user: User) -> bool:
@@ -132,6 +153,8 @@ async def _save(
             KeptChanges.account == account, KeptChanges.artifact_id != purpose.artifact
         )
         async with installation.database.write() as transaction:
+            if await transaction.get(Artifact, purpose.artifact) is None:
+                return  # the work has been deleted
             if size + (await transaction.scalar(others) or 0) > MOST_BYTES_FOR_AN_ACCOUNT:
                 limit = human_size(MOST_BYTES_FOR_AN_ACCOUNT)
                 raise TooMany(f"You can keep {limit} of changes. Discard those of another work.")
@@ -142,6 +165,7 @@ async def _save(
                     account=account,
                     artifact_id=purpose.artifact,
                     revision_id=purpose.revision,
+                    media=list(own_media(emulator)),
                     folder=folder,
                     size=size,
                     saved_at=now(),

@@ -10,7 +10,7 @@ from eaas.sessions.session import Purpose, Session
 from eaas.workflows.accounts import User
 from eaas.workflows.accounts.access import Audience
 from eaas.workflows.app.installation import Installation
-from eaas.workflows.artifacts.records import find
+from eaas.workflows.artifacts.records import Merged, find
 from eaas.workflows.environments.limits import claim
 from eaas.workflows.needs.missing_libraries import recorder
 from eaas.workflows.playback import frozen_states
@@ -33,7 +33,10 @@ async def start_session(
     if environment and not audience.curator:
         raise Forbidden("Only curators can try a work in another environment.")
     async with installation.database.read() as transaction:
-        artifact = await find(transaction, artifact_id, audience)
+        try:
+            artifact = await find(transaction, artifact_id, audience)
+        except Merged as merged:
+            artifact = await find(transaction, merged.successor, audience)
         if (chosen := environment or artifact.environment) is None:
             raise Conflict("No environment has been chosen for this work yet.")
         revision = await current_revision(transaction, chosen)
@@ -53,6 +56,7 @@ async def start_session(
         revision.id,
         licence=licence,
         unattended=user is None and audience.curator,
+        in_reading_room=audience.in_reading_room,
     )
     is_trial = revision.environment != artifact.environment
     report = None if is_trial else recorder(installation, artifact)

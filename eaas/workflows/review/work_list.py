@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, case, cast, exists, func, or_, select, tup
 from eaas.base.models import Model, Text
 from eaas.base.paging import Limit, cut_page
 from eaas.catalog.database import Transaction
-from eaas.catalog.tables.artifacts import Access, Artifact, ArtifactKind
+from eaas.catalog.tables.artifacts import Access, Alias, Artifact, ArtifactKind
 from eaas.catalog.tables.desk import DescriptionDraft
 from eaas.catalog.tables.evaluations import Evaluation
 from eaas.media.summary import Family
@@ -118,6 +118,11 @@ def _mentions(word: str) -> ColumnElement[bool]:
     spellings = {word} if word.isascii() else {word, word.lower(), word.title(), word.upper()}
     return or_(
         Artifact.id == word.lower(),
+        Artifact.id.in_(
+            select(Alias.artifact_id).where(
+                Alias.kind != "disc", Alias.value.icontains(word, autoescape=True)
+            )
+        ),
         Artifact.sort_title.contains(sort_key(word), autoescape=True),
         *(
             column.icontains(spelling, autoescape=True)

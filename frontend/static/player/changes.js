@@ -30,7 +30,8 @@ export class KeptChanges {
     const path = this.#path;
     if (!path) return;
     try {
-      this.#show((await call("GET", path)).saved_at);
+      const kept = await call("GET", path);
+      this.#show(kept.saved_at, kept.outdated);
       this.possible = true;
     } catch (error) {
       this.#show(null);
@@ -47,18 +48,18 @@ export class KeptChanges {
     return "Your changes were discarded.";
   }
 
-  /** @param {string | null} savedAt */
-  #show(savedAt) {
+  /** @param {string | null} savedAt @param {string | null} [outdated] Why they do not fit. */
+  #show(savedAt, outdated) {
     this.exist = savedAt !== null;
     if (this.exist) this.#player.removeAttribute("data-nothing-kept");
-    for (const selector of ['button[name="continue"]', ".kept"]) {
-      part(this.#player, selector, HTMLElement).hidden = !this.exist;
-    }
+    part(this.#player, ".kept", HTMLElement).hidden = !this.exist;
+    part(this.#player, 'button[name="continue"]', HTMLElement).hidden = !this.exist || !!outdated;
     if (savedAt === null) return;
     const when = new Date(savedAt).toLocaleString("en-GB", {
       dateStyle: "long",
       timeStyle: "short",
     });
-    part(this.#player, ".kept span", HTMLElement).textContent = `You kept changes on ${when}.`;
+    part(this.#player, ".kept span", HTMLElement).textContent =
+      outdated ?? `You kept changes on ${when}.`;
   }
 }

@@ -84,4 +84,5 @@ async def _contents(transaction: Transaction, artifact: Artifact) -> Contents:
                 files[filesystem].append(record)
         media.append({"sessions": medium.sessions, "files": files})
     fields = {"fingerprint": artifact.fingerprint, "reading": artifact.reading, "media": media}
-    return await asyncio.to_thread(Contents.model_validate, fields)
+    discs = {"discs": artifact.known_as("disc")}
+    return await asyncio.to_thread(Contents.model_validate, fields | discs)

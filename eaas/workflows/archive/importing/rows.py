@@ -7,7 +7,7 @@ from sqlalchemy import JSON, insert, or_, select
 from eaas.base.errors import Conflict
 from eaas.base.models import Model
 from eaas.catalog.database import Transaction
-from eaas.catalog.tables.artifacts import Artifact, Attachment
+from eaas.catalog.tables.artifacts import Alias, Artifact, Attachment
 from eaas.catalog.tables.base import Base
 from eaas.catalog.tables.captures import Capture, FirstLook
 from eaas.catalog.tables.copies import AccessCopy, PublicCopies
@@ -27,7 +27,11 @@ _ROWS_AT_ONCE = 500
 async def refuse_held(transaction: Transaction, export: Export) -> None:
     artifact = export.artifact
     clashes = [Artifact.id == artifact.id, Artifact.fingerprint == export.contents.fingerprint]
-    clashes += [Artifact.archival_id == artifact.archival_id] if artifact.archival_id else []
+    archival_ids = [*filter(None, [artifact.archival_id]), *artifact.other_archival_ids]
+    clashes += [
+        Artifact.archival_id.in_(archival_ids),
+        Artifact.aliases.any((Alias.kind == "archival id") & Alias.value.in_(archival_ids)),
+    ]
     if held := await transaction.scalar(select(Artifact).where(or_(*clashes))):
         same = "media" if held.fingerprint == export.contents.fingerprint else "archival id"
         raise Conflict(
@@ -89,7 +93,7 @@ def _artifact(export: Export) -> Artifact:
         )
         for place, medium in enumerate(record.media)
     ]
-    return _row(
+    artifact = _row(
         Artifact,
         record,
         fingerprint=contents.fingerprint,
@@ -100,6 +104,10 @@ def _artifact(export: Export) -> Artifact:
         media=media,
         attachments=[_row(Attachment, file) for file in record.attachments],
     )
+    artifact.set_aliases("archival id", record.other_archival_ids)
+    artifact.set_aliases("id", record.former_ids)
+    artifact.set_aliases("disc", contents.discs)
+    return artifact
 
 
 async def _add_files(transaction: Transaction, medium: Medium, contents: MediumContents) -> None:

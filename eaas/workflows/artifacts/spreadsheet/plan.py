@@ -42,9 +42,9 @@ class Matcher:
         self._names, self._stems = _Index(), _Index()
         for artifact in artifacts:
             self._ids.add(artifact.id, artifact)
-            if artifact.archival_id:
-                self._archival.add(artifact.archival_id, artifact)
-                self._loose_archival.add(_loose(artifact.archival_id), artifact)
+            for known in filter(None, [artifact.archival_id, *artifact.known_as("archival id")]):
+                self._archival.add(known, artifact)
+                self._loose_archival.add(_loose(known), artifact)
             names = [artifact.source]
             for medium in artifact.media:
                 names += [medium.name, *(original.name for original in medium.originals)]
@@ -210,7 +210,9 @@ def _match(draft: _Draft, matcher: Matcher) -> None:
     except Mismatch as mismatch:
         draft.faults.append((mismatch.column, str(mismatch)))
     given = draft.values.get("archival_id", "")
-    if draft.artifact and is_respelling(given, draft.artifact.archival_id):
+    others = draft.artifact.known_as("archival id") if draft.artifact else []
+    is_other = _loose(given) in map(_loose, others)
+    if is_other or (draft.artifact and is_respelling(given, draft.artifact.archival_id)):
         del draft.values["archival_id"]
     elif _ROUNDED.fullmatch(given):
         reason = f"“{given}” is a long number that was rounded; format the column as text"
