@@ -109,6 +109,7 @@ class Lease:
 
     def __init__(self, store: Store, list_file: Path) -> None:
         self._store, self._list_file = store, list_file
+        self.kept: set[str] = set()
 
     def hold(self, checksums: Iterable[str]) -> None:
         """Those that are in the store after this call stay there."""
@@ -117,6 +118,7 @@ class Lease:
 
     def keep(self, *files: Staged) -> None:
         self.hold(file.sha256 for file in files)
+        self.kept.update(file.sha256 for file in files)
         self._store.keep(*files)
 
     def add(self, content: Path | bytes) -> Blob:

@@ -31,6 +31,8 @@ _INSTALLER_ENDED = "The installer has ended. What it changed is in the draft, re
 Placement = Callable[[ViewPath, RunContext], Emulator]
 Companion = Callable[[Session], Awaitable[None]]
 """Runs from a session's first picture. It must return soon after `session.ended` is set."""
+Holding = Callable[[ViewPath], contextlib.AbstractAsyncContextManager[None]]
+"""Keeps a session's files from before its start until after its end."""
 
 
 class Controller:
@@ -42,6 +44,7 @@ class Controller:
         self.admission = admission
         self.gateway = gateway
         self.companions: list[Companion] = []
+        self.holding: Holding = lambda _: contextlib.nullcontext()
         self._context = context
         self._placement = placement
         self._live: dict[str, Session] = {}
@@ -104,7 +107,7 @@ class Controller:
         session = Session(id, purpose, self._placement(view_path, context), context.settings)
         session.keeper, session.library_report = keeper, library_report
         started: asyncio.Future[None] = asyncio.get_running_loop().create_future()
-        self._lives[id] = asyncio.create_task(self._live_out(session, ticket, started))
+        self._lives[id] = asyncio.create_task(self._live_out(session, view_path, ticket, started))
         try:
             await started
         except BaseException:
@@ -143,11 +146,15 @@ class Controller:
         await self._admission_client.close()
 
     async def _live_out(
-        self, session: Session, ticket: str | None, started: asyncio.Future[None]
+        self,
+        session: Session,
+        view_path: ViewPath,
+        ticket: str | None,
+        started: asyncio.Future[None],
     ) -> None:
         failure: Exception | None = None
         try:
-            async with self._admission_client.place_for(session, ticket):
+            async with self._admission_client.place_for(session, ticket), self.holding(view_path):
                 if self._closed:
                     session.end("shutdown")
                 await self._run_to_end(session, started)

@@ -2,25 +2,70 @@
 
 Whoever drops the row that names a file `release`s it in the same transaction, and calls
 `free_released` afterwards. A file goes only if, while no other writer can commit, no row names it
-and no lease holds it. Whoever is about to name or to use a file holds a lease (see `Store.lease`).
+and no lease holds it. Whoever is about to name or to use a file holds a lease (`storing`, `using`).
 """
 
 import asyncio
 import contextlib
-from collections.abc import Iterable, Sequence
+from collections.abc import AsyncIterator, Container, Iterable, Sequence
 
 from sqlalchemy import delete, select
 
+from eaas.base.errors import Conflict, Unavailable
 from eaas.base.progress import in_thread, unwatched
 from eaas.base.threads import entered_in_thread
 from eaas.catalog.database import Transaction
-from eaas.catalog.file_references import held_among
+from eaas.catalog.file_references import held_among, holdings
+from eaas.catalog.store import Lease, Store
 from eaas.catalog.tables.holdings import FileCheck, Released
+from eaas.emulation.emulator import ViewPath
 from eaas.emulation.folder_cache import FolderCache
 from eaas.workflows.app.installation import Installation
 
 _AT_ONCE = 200
 """Each is an open file, and other writers come in between."""
+
+
+@contextlib.asynccontextmanager
+async def storing(installation: Installation) -> AsyncIterator[Lease]:
+    """Around storing files and the transaction that names them. A failure leaves none behind."""
+    kept: set[str] = set()
+    try:
+        async with entered_in_thread(installation.store.lease()) as lease:
+            kept = lease.kept
+            yield lease
+    except Exception:
+        if kept:
+            with contextlib.suppress(Unavailable, OSError):
+                async with installation.database.write() as transaction:
+                    release(transaction, kept)
+                await free_released(installation)
+        raise
+
+
+@contextlib.asynccontextmanager
+async def using(installation: Installation, view_path: ViewPath) -> AsyncIterator[None]:
+    """Around a session. What is released meanwhile goes at its end."""
+    paths = [medium.path for medium in view_path.media]
+    paths += [track.path for medium in view_path.media for track in medium.audio]
+    if frozen := view_path.frozen:
+        paths += [frozen.memory, *frozen.disks.values()]
+    async with entered_in_thread(installation.store.lease()) as lease:
+        await asyncio.to_thread(lease.hold, [path.name for path in paths])
+        if not all(medium.path.exists() for medium in view_path.media):
+            raise Conflict("The work was changed or deleted just as it was starting.")
+        yield
+    with contextlib.suppress(Unavailable, OSError):
+        await free_released(installation)
+
+
+async def require_stored(
+    transaction: Transaction, store: Store, artifact_id: str, coming: Container[str]
+) -> None:
+    """In place of a lease, for a write that names files which it found in the store before."""
+    for held in await holdings(transaction, artifact_id):
+        if held.sha256 not in coming and not store.path(held.sha256).exists():
+            raise Conflict(f"{held.what} was deleted from the store just now")
 
 
 def release(transaction: Transaction, checksums: Iterable[str | None]) -> None:

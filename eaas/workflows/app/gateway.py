@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator
 
 from eaas.sessions.admission import Gateway
 from eaas.sessions.controller import Controller
+from eaas.workflows.app.freeing import using
 from eaas.workflows.app.installation import Installation
 
 
@@ -23,4 +24,5 @@ async def open_controller(
         shared = (await shared_admission(settings), gateway) if gateway else None
     root = installation.folder / "sessions"
     async with Controller.open(settings, installation.sandbox, root, placement, shared) as opened:
+        opened.holding = functools.partial(using, installation)
         yield opened

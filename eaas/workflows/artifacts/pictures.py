@@ -12,6 +12,7 @@ from eaas.sessions.session import Session
 from eaas.streaming.aspect_ratio import shown_size
 from eaas.streaming.png import encode_png
 from eaas.workflows.accounts.access import STAFF
+from eaas.workflows.app.freeing import free_released, release, storing
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import find
 
@@ -35,12 +36,15 @@ def encode_still(pixels: Pixels) -> bytes:
 
 
 async def set_thumbnail(installation: Installation, id: str, picture: bytes, agent: str) -> None:
-    blob = await asyncio.to_thread(installation.store.add, picture)
-    async with installation.database.write() as transaction:
-        apply_thumbnail(transaction, await find(transaction, id, STAFF), blob.sha256, agent)
+    async with storing(installation) as lease:
+        blob = await asyncio.to_thread(lease.add, picture)
+        async with installation.database.write() as transaction:
+            apply_thumbnail(transaction, await find(transaction, id, STAFF), blob.sha256, agent)
+    await free_released(installation)
 
 
 def apply_thumbnail(transaction: Transaction, artifact: Artifact, sha256: str, agent: str) -> None:
     detail = {"thumbnail": {"from": artifact.thumbnail, "to": sha256}}
+    release(transaction, [artifact.thumbnail])
     artifact.thumbnail = sha256
     transaction.add(Event(artifact_id=artifact.id, type="modification", agent=agent, detail=detail))

@@ -15,8 +15,11 @@ from eaas.catalog.tables.copies import AccessCopy, CopyFailure
 from eaas.catalog.tables.events import Event
 from eaas.media.findings import FoundFile
 from eaas.metadata.copies import CopyRecord
+from eaas.workflows.accounts.access import STAFF
+from eaas.workflows.app.freeing import storing
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.files import find_file
+from eaas.workflows.artifacts.records import find
 from eaas.workflows.copies.conversion import Converter, Report, open_converter
 from eaas.workflows.copies.sources import Disc, Order, opened
 
@@ -99,7 +102,7 @@ async def make(
 ) -> AccessCopy:
     """BadInput and Unavailable are noted as the file's failure, and raised."""
     store, file = installation.store, order.file
-    async with entered_in_thread(store.staging()) as folder:
+    async with storing(installation) as lease, entered_in_thread(store.staging()) as folder:
         source, made = folder / "source", folder / "copy"
         try:
             await disc.extract(order, source)
@@ -107,8 +110,8 @@ async def make(
         except (BadInput, Unavailable) as error:
             await note_failure(installation, order, str(error), agent)
             raise
-        await asyncio.to_thread(store.keep, Staged(report.sha256, report.size, made))
-    return await _record(installation, order, report, agent)
+        await asyncio.to_thread(lease.keep, Staged(report.sha256, report.size, made))
+        return await _record(installation, order, report, agent)
 
 
 async def _record(
@@ -116,6 +119,7 @@ async def _record(
 ) -> AccessCopy:
     stem = _EXTENSION.sub("", order.file.path.rpartition("/")[2])
     async with installation.database.write() as transaction:
+        await find(transaction, order.medium.artifact_id, STAFF)
         if made_meanwhile := await transaction.scalar(_existing(order)):
             return made_meanwhile
         copy = AccessCopy(
@@ -137,6 +141,7 @@ async def note_failure(installation: Installation, order: Order, cause: str, age
     if not cause.startswith(f"{order.file.path}:"):
         cause = f"{order.file.path}: {cause}"
     async with installation.database.write() as transaction:
+        await find(transaction, order.medium.artifact_id, STAFF)
         await transaction.merge(CopyFailure(cause=cause, **_identity(order)))
         transaction.add(_event(order, agent, outcome="failure", cause=cause))
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from sqlalchemy import delete, select, update
 
-from eaas.base.errors import BadInput, Unavailable
+from eaas.base.errors import BadInput, NotFound, Unavailable
 from eaas.base.models import Model
 from eaas.base.progress import Advance, Progress, unwatched
 from eaas.catalog.database import Transaction
@@ -184,8 +184,8 @@ async def _convert_each(
             try:
                 with contextlib.suppress(BadInput, Unavailable):
                     await make(installation, converter, disc, order, agent)
-            except OSError:
-                # A full disk is not this file's fault, and would fail all the rest.
+            except (OSError, NotFound):
+                # A full disk or a deleted work would fail all the other files too.
                 raise
             except Exception:
                 log.exception("Converting %s failed", order.file.path)

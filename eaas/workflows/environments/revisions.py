@@ -15,13 +15,14 @@ from eaas.base.threads import entered_in_thread
 from eaas.base.yaml_file import parse_yaml, read_yaml
 from eaas.catalog.database import Transaction
 from eaas.catalog.revisions import add_revision, current_revisions, find_revision
-from eaas.catalog.store import checksum, stage
+from eaas.catalog.store import Lease, checksum, stage
 from eaas.catalog.tables.environments import Revision
 from eaas.emulation.environment import DiskLayer, Environment, Software
 from eaas.emulation.file_layers import check_layer
 from eaas.emulation.images import import_image
 from eaas.emulation.registry import emulator_descriptions
 from eaas.emulation.roms import check_rom
+from eaas.workflows.app.freeing import storing
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.environments.installed_files import has_system_folder
 from eaas.workflows.environments.readiness import EnvironmentStatus, get_environment, status
@@ -66,8 +67,11 @@ async def add_from_file(installation: Installation, path: Path, agent: str) -> E
         _beside(path, part.file) if part and part.file else None
         for part in (environment.system_disk, environment.rom)
     )
-    fields = await _store_parts(installation, environment, disk, rom, unwatched)
-    return await _add(installation, changed(environment, fields), agent, f"From {file_name(path)}")
+    async with storing(installation) as lease:
+        fields = await _store_parts(installation, lease, environment, disk, rom, unwatched)
+        return await _add(
+            installation, changed(environment, fields), agent, f"From {file_name(path)}"
+        )
 
 
 async def add_from_text(
@@ -116,14 +120,15 @@ async def supply(
     environment = (await get_environment(installation, id)).environment
     if (disk or nbd) and environment.system_disk is None and not has_system_folder(environment):
         raise Conflict(f"{environment.id} has no system disk. Fork an environment that has one.")
-    fields = await _store_parts(installation, environment, disk, rom, progress)
-    if nbd:
-        fields["system_disk"] = {"nbd": nbd}
-    # Read again: storing a disk takes long enough for a colleague to have made a revision.
-    environment = (await get_environment(installation, id)).environment
-    names = [nbd, *(file_name(path) for path in (disk, rom) if path)]
-    note = f"Supplied {' and '.join(filter(None, names))}"
-    return await _add(installation, changed(environment, fields), agent, note)
+    async with storing(installation) as lease:
+        fields = await _store_parts(installation, lease, environment, disk, rom, progress)
+        if nbd:
+            fields["system_disk"] = {"nbd": nbd}
+        # Read again: storing a disk takes long enough for a colleague to have made a revision.
+        environment = (await get_environment(installation, id)).environment
+        names = [nbd, *(file_name(path) for path in (disk, rom) if path)]
+        note = f"Supplied {' and '.join(filter(None, names))}"
+        return await _add(installation, changed(environment, fields), agent, note)
 
 
 async def fork(
@@ -164,6 +169,7 @@ async def _add(
 
 async def _store_parts(
     installation: Installation,
+    lease: Lease,
     environment: Environment,
     disk: Path | None,
     rom: Path | None,
@@ -174,10 +180,10 @@ async def _store_parts(
     if rom:
         emulator = emulator_descriptions()[environment.emulator]
         await asyncio.to_thread(check_rom, emulator, rom, str(rom))
-        fields["rom"] = {"sha256": (await asyncio.to_thread(installation.store.add, rom)).sha256}
+        fields["rom"] = {"sha256": (await asyncio.to_thread(lease.add, rom)).sha256}
     if disk and has_system_folder(environment):
         await asyncio.to_thread(check_layer, disk, str(disk))
-        layer = await asyncio.to_thread(installation.store.add, disk)
+        layer = await asyncio.to_thread(lease.add, disk)
         fields["system_disk"] = {"layers": [DiskLayer(sha256=layer.sha256, format="tar")]}
     elif disk:
         async with entered_in_thread(installation.store.staging()) as workspace:
@@ -189,7 +195,7 @@ async def _store_parts(
                 staged = await asyncio.to_thread(checksum, image.path, advance)
             else:
                 staged = await asyncio.to_thread(stage, image.path, workspace, advance)
-            await asyncio.to_thread(installation.store.keep, staged)
+            await asyncio.to_thread(lease.keep, staged)
         fields["system_disk"] = {"layers": [DiskLayer(sha256=staged.sha256, format=image.format)]}
     return fields
 

@@ -27,6 +27,7 @@ from eaas.media.mastering import master
 from eaas.media.playable import Content, content_of, playable
 from eaas.media.summary import MediaSummary, Startable
 from eaas.workflows.accounts.access import STAFF
+from eaas.workflows.app.freeing import storing
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.files import all_files
 from eaas.workflows.artifacts.records import Description, find
@@ -180,17 +181,18 @@ async def _install(
         InstalledRuntime,
         {"program": str(folder / path.name), "opens": opens or _movie_of(path, content, volume)},
     )
-    async with entered_in_thread(installation.store.staging()) as workspace:
-        layer = await asyncio.to_thread(_write_parts, volume, path, folder, workspace)
-        staged = await asyncio.to_thread(checksum, layer, unwatched("", None))
-        await asyncio.to_thread(installation.store.keep, staged)
-    async with installation.database.write() as transaction:
-        current = await current_revision(transaction, environment.id)
-        revised = _with_runtime(
-            Environment.model_validate(current.description), content, runtime, staged.sha256
-        )
-        note = f"Named {source} as a {playable(content.format).name} runtime"
-        revision = await add_revision(transaction, revised, agent, note=note)
+    async with storing(installation) as lease:
+        async with entered_in_thread(installation.store.staging()) as workspace:
+            layer = await asyncio.to_thread(_write_parts, volume, path, folder, workspace)
+            staged = await asyncio.to_thread(checksum, layer, unwatched("", None))
+            await asyncio.to_thread(lease.keep, staged)
+        async with installation.database.write() as transaction:
+            current = await current_revision(transaction, environment.id)
+            revised = _with_runtime(
+                Environment.model_validate(current.description), content, runtime, staged.sha256
+            )
+            note = f"Named {source} as a {playable(content.format).name} runtime"
+            revision = await add_revision(transaction, revised, agent, note=note)
     return status(installation, revision)
 
 

@@ -15,12 +15,13 @@ from eaas.base.threads import entered_in_thread
 from eaas.catalog.revisions import current_revision
 from eaas.media.arrangement import find_artifacts
 from eaas.metadata.records import ArtifactRecord
-from eaas.workflows.app.freeing import storing
+from eaas.workflows.app.freeing import free_released, storing
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import Description, apply_description, apply_publication
 from eaas.workflows.ingest.delivery import characterise, receive
 from eaas.workflows.ingest.mets_package import add_history, filling_in
 from eaas.workflows.ingest.registration import add_artifact, prepare_artifact
+from eaas.workflows.ingest.rights import narrow_access
 from eaas.workflows.ingest.second_copy import holder_of, take_second_copy
 
 __all__ = ["Ingested", "find_artifacts", "ingest"]
@@ -78,6 +79,9 @@ async def ingest(
                 if delivery.handover:
                     description = filling_in(artifact, delivery.handover, description)
                 await apply_description(transaction, artifact, description, agent)
+                delivery.warnings.extend(
+                    await narrow_access(transaction, artifact, delivery.description, agent)
+                )
             elif new:
                 artifact = await add_artifact(transaction, new, agent)
             else:
@@ -88,5 +92,7 @@ async def ingest(
                 await add_history(transaction, artifact, delivery.handover, agent)
             if publish:
                 apply_publication(transaction, artifact, True, agent)
+    if held:
+        await free_released(installation)
     warnings = [f"{m.name}: {warning}" for m in artifact.media for warning in m.warnings]
     return Ingested(ArtifactRecord.of(artifact), held is not None, delivery.warnings + warnings)

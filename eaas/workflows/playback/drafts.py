@@ -16,6 +16,7 @@ from eaas.base.models import Model, Text
 from eaas.base.threads import entered_in_thread
 from eaas.catalog.database import Transaction
 from eaas.catalog.revisions import add_revision, current_revisions, find_revision
+from eaas.catalog.store import Lease
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.environments import Draft, Revision
 from eaas.catalog.tables.media import Medium
@@ -26,6 +27,7 @@ from eaas.emulation.work_settings import WorkSettings, apply_settings
 from eaas.sessions.controller import Controller
 from eaas.sessions.session import Purpose, Session
 from eaas.workflows.accounts.access import STAFF
+from eaas.workflows.app.freeing import storing
 from eaas.workflows.app.gateway import open_controller
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import Description, Line, ProgramPath, apply_description, find
@@ -92,26 +94,29 @@ async def begin(installation: Installation, plan: Plan, agent: str) -> DraftReco
     _check(plan, environment)
     fields: dict[str, Any] = {"id": plan.id or environment.id}
     fields["name"] = plan.name or (environment.name if fields["id"] == environment.id else plan.id)
-    if plan.blank_disk_mb:
-        fields["system_disk"] = {"layers": [await _blank(installation, plan.blank_disk_mb)]}
-        fields["boot"] = list(dict.fromkeys(["disk", *environment.boot]))
-        fields["suits"] = environment.suits.model_dump(exclude={"boots"})
-    environment = changed(environment, fields)
-    resolve(installation.store, environment, [])
-    draft = Draft(
-        base_id=base.id,
-        description=environment.document(),
-        boots_medium=bool(plan.blank_disk_mb),
-        artifacts=[artifact.id for artifact in artifacts],
-        program=await _installer(installation, plan, environment, artifacts),
-        work=work,
-        installs=[software.model_dump(mode="json") for software in plan.installs],
-        agent=agent,
-    )
-    async with installation.database.write() as transaction:
-        transaction.add(draft)
-        await transaction.flush()
-        return await _record(transaction, draft)
+    async with storing(installation) as lease:
+        if plan.blank_disk_mb:
+            fields["system_disk"] = {
+                "layers": [await _blank(installation, lease, plan.blank_disk_mb)]
+            }
+            fields["boot"] = list(dict.fromkeys(["disk", *environment.boot]))
+            fields["suits"] = environment.suits.model_dump(exclude={"boots"})
+        environment = changed(environment, fields)
+        resolve(installation.store, environment, [])
+        draft = Draft(
+            base_id=base.id,
+            description=environment.document(),
+            boots_medium=bool(plan.blank_disk_mb),
+            artifacts=[artifact.id for artifact in artifacts],
+            program=await _installer(installation, plan, environment, artifacts),
+            work=work,
+            installs=[software.model_dump(mode="json") for software in plan.installs],
+            agent=agent,
+        )
+        async with installation.database.write() as transaction:
+            transaction.add(draft)
+            await transaction.flush()
+            return await _record(transaction, draft)
 
 
 def _check(plan: Plan, environment: Environment) -> None:
@@ -148,10 +153,10 @@ def _media(artifacts: list[Artifact]) -> list[Medium]:
     return [medium for artifact in artifacts for medium in artifact.media if medium.sha256]
 
 
-async def _blank(installation: Installation, megabytes: int) -> dict[str, str]:
+async def _blank(installation: Installation, lease: Lease, megabytes: int) -> dict[str, str]:
     async with entered_in_thread(installation.store.staging()) as folder:
         image = await create_overlay(installation.sandbox, folder / "blank", [], megabytes << 20)
-        blob = await asyncio.to_thread(installation.store.add, image.path)
+        blob = await asyncio.to_thread(lease.add, image.path)
     return {"sha256": blob.sha256, "format": image.format}
 
 
@@ -225,31 +230,32 @@ async def save(
     disks = await asyncio.to_thread(installation.mutable_disks.disks, draft.folder)
     if SYSTEM_DISK not in disks:
         raise Conflict("Nothing has been installed yet: start the draft, then shut it down.")
-    with needing_room("The draft is kept but could not be saved as an environment"):
-        blob = await asyncio.to_thread(installation.store.add, disks[SYSTEM_DISK])
-    format = disks[SYSTEM_DISK].suffix.removeprefix(".")
-    installed = outcome.installed or [Software.model_validate(item) for item in draft.installs]
-    environment = Environment.model_validate(draft.description)
-    named = {"id": outcome.id or environment.id}
-    environment = with_layer(environment, blob.sha256, format, installed, named)
-    moved = {"environment": environment.id}
-    if draft.work and format == "tar" and not draft.installs:
-        program = await asyncio.to_thread(likeliest_program, disks[SYSTEM_DISK])
-        moved |= {"program": program} if program else {}
-    names = [" ".join(filter(None, [item.name, item.version])) for item in installed]
-    note = outcome.note or (f"Installed {', '.join(names)}" if names else "Changed the disk")
-    async with installation.database.write() as transaction:
-        current = (await current_revisions(transaction)).get(environment.id)
-        if current and current.id != draft.base_id:
-            raise Conflict(
-                f"{environment.id} is now at revision {current.number}, which this draft did not "
-                "start from. Save it under a new id."
-            )
-        base = await transaction.get_one(Revision, draft.base_id)
-        revision = await add_revision(transaction, environment, agent, note=note, parent=base)
-        await transaction.delete(await _find(transaction, id))
-        if draft.work and (work := await transaction.get(Artifact, draft.work)):
-            await apply_description(transaction, work, Description.model_validate(moved), agent)
+    async with storing(installation) as lease:
+        with needing_room("The draft is kept but could not be saved as an environment"):
+            blob = await asyncio.to_thread(lease.add, disks[SYSTEM_DISK])
+        format = disks[SYSTEM_DISK].suffix.removeprefix(".")
+        installed = outcome.installed or [Software.model_validate(item) for item in draft.installs]
+        environment = Environment.model_validate(draft.description)
+        named = {"id": outcome.id or environment.id}
+        environment = with_layer(environment, blob.sha256, format, installed, named)
+        moved = {"environment": environment.id}
+        if draft.work and format == "tar" and not draft.installs:
+            program = await asyncio.to_thread(likeliest_program, disks[SYSTEM_DISK])
+            moved |= {"program": program} if program else {}
+        names = [" ".join(filter(None, [item.name, item.version])) for item in installed]
+        note = outcome.note or (f"Installed {', '.join(names)}" if names else "Changed the disk")
+        async with installation.database.write() as transaction:
+            current = (await current_revisions(transaction)).get(environment.id)
+            if current and current.id != draft.base_id:
+                raise Conflict(
+                    f"{environment.id} is now at revision {current.number}, which this draft did "
+                    "not start from. Save it under a new id."
+                )
+            base = await transaction.get_one(Revision, draft.base_id)
+            revision = await add_revision(transaction, environment, agent, note=note, parent=base)
+            await transaction.delete(await _find(transaction, id))
+            if draft.work and (work := await transaction.get(Artifact, draft.work)):
+                await apply_description(transaction, work, Description.model_validate(moved), agent)
     await asyncio.to_thread(installation.mutable_disks.discard, draft.folder)
     return status(installation, revision)
 

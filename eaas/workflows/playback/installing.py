@@ -16,6 +16,7 @@ from eaas.emulation.environment import Environment, Software
 from eaas.emulation.file_layers import write_layer
 from eaas.emulation.work_settings import WorkSettings
 from eaas.workflows.accounts.access import STAFF
+from eaas.workflows.app.freeing import storing
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.files import find_file, opened_file
 from eaas.workflows.artifacts.records import Description, apply_description, find
@@ -106,32 +107,34 @@ async def supply_library(installation: Installation, id: str, name: str, agent: 
         return
     medium, file = await find_file(installation, need.source.artifact, str(need.source.file))
     store = installation.store
-    with needing_room(f"{need.name} could not be stored"):
-        async with entered_in_thread(store.staging()) as folder:
-            layer = await asyncio.to_thread(_layer_of, store, medium, file, need.name, folder)
-    async with installation.database.write() as transaction:
-        artifact = await find(transaction, id, STAFF)
-        if (environment := await _environment_of(transaction, artifact)) is None:
-            raise Conflict("The work has moved to another environment meanwhile.")
-        base = await current_revision(transaction, environment.id)
-        item = Software(name=need.name, kind="library")
-        plan = await _plan(transaction, artifact, environment, item)
-        named = plan.model_dump(include={"id", "name"}, exclude_none=True)
-        environment = with_layer(environment, layer, "tar", [item], named)
-        note = f"Added {need.name} from {need.source.title}"[:500]
-        await add_revision(transaction, environment, agent, note=note, parent=base)
-        await apply_description(
-            transaction, artifact, Description(environment=environment.id), agent
-        )
+    async with storing(installation) as lease:
+        with needing_room(f"{need.name} could not be stored"):
+            async with entered_in_thread(store.staging()) as folder:
+                made = await asyncio.to_thread(_layer_of, store, medium, file, need.name, folder)
+                layer = (await asyncio.to_thread(lease.add, made)).sha256
+        async with installation.database.write() as transaction:
+            artifact = await find(transaction, id, STAFF)
+            if (environment := await _environment_of(transaction, artifact)) is None:
+                raise Conflict("The work has moved to another environment meanwhile.")
+            base = await current_revision(transaction, environment.id)
+            item = Software(name=need.name, kind="library")
+            plan = await _plan(transaction, artifact, environment, item)
+            named = plan.model_dump(include={"id", "name"}, exclude_none=True)
+            environment = with_layer(environment, layer, "tar", [item], named)
+            note = f"Added {need.name} from {need.source.title}"[:500]
+            await add_revision(transaction, environment, agent, note=note, parent=base)
+            await apply_description(
+                transaction, artifact, Description(environment=environment.id), agent
+            )
 
 
-def _layer_of(store: Store, medium: Medium, file: MediumFile, name: str, folder: Path) -> str:
+def _layer_of(store: Store, medium: Medium, file: MediumFile, name: str, folder: Path) -> Path:
     """Blocks. 16- and 32-bit programs both look in C:\\windows."""
     library, layer = folder / "library", folder / "layer"
     with opened_file(store, medium, file) as entry, library.open("wb") as copy:
         copy.writelines(entry.data.chunks())
     write_layer(layer, {f"windows/{name}": library})
-    return store.add(layer).sha256
+    return layer
 
 
 async def _environment_of(transaction: Transaction, artifact: Artifact) -> Environment | None:

@@ -10,13 +10,13 @@ from eaas.base.errors import Conflict, NotFound
 from eaas.base.models import Text
 from eaas.base.text import printable
 from eaas.catalog.database import Transaction
-from eaas.catalog.file_references import holdings
 from eaas.catalog.store import Blob
 from eaas.catalog.tables.captures import Capture, CaptureKind
 from eaas.catalog.tables.events import Event
 from eaas.metadata.captures import CaptureRecord
 from eaas.sessions.session import Session
 from eaas.workflows.accounts.access import STAFF, Audience
+from eaas.workflows.app.freeing import free_released, release, storing
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts import pictures
 from eaas.workflows.artifacts.records import find
@@ -34,10 +34,11 @@ async def take_screenshot(
     installation: Installation, session: Session, caption: str, agent: str
 ) -> CaptureRecord:
     artifact, revision = artifact_of(session), session.purpose.revision
-    blob = await asyncio.to_thread(installation.store.add, await pictures.still(session))
-    return await keep(
-        installation, artifact, revision, "screenshot", "image/png", blob, caption, agent
-    )
+    async with storing(installation) as lease:
+        blob = await asyncio.to_thread(lease.add, await pictures.still(session))
+        return await keep(
+            installation, artifact, revision, "screenshot", "image/png", blob, caption, agent
+        )
 
 
 async def keep(
@@ -61,6 +62,7 @@ async def keep(
         agent=agent,
     )
     async with installation.database.write() as transaction:
+        await find(transaction, artifact_id, STAFF)
         transaction.add(capture)
         await transaction.flush()
         await transaction.refresh(capture)
@@ -110,10 +112,8 @@ async def delete_capture(installation: Installation, artifact_id: str, id: str, 
         was = CaptureRecord.of(capture).model_dump(mode="json")
         transaction.add(_modification(capture, agent, {"capture": {"from": was, "to": None}}))
         await transaction.delete(capture)
-    async with installation.database.read() as transaction:
-        held = {holding.sha256 for holding in await holdings(transaction)}
-    if capture.sha256 not in held:
-        await asyncio.to_thread(installation.store.path(capture.sha256).unlink, missing_ok=True)
+        release(transaction, [capture.sha256])
+    await free_released(installation)
 
 
 async def use_as_thumbnail(

@@ -18,6 +18,7 @@ from eaas.sessions.session import Session
 from eaas.streaming.aspect_ratio import shown_size
 from eaas.streaming.recorder import MIME, Recorder, finish_recording
 from eaas.workflows.accounts.access import STAFF
+from eaas.workflows.app.freeing import storing
 from eaas.workflows.app.jobs.runner import JobKind, JobRunner, RunningJob
 from eaas.workflows.artifacts.records import find
 from eaas.workflows.review import captures
@@ -119,17 +120,24 @@ async def _keep(job: RunningJob) -> CaptureRecord:
     """All that is left to do when the session has gone with its server."""
     job.progress("Saving the film", None)
     store, recording = job.installation.store, _recording(job)
-    with _writing():
-        async with entered_in_thread(store.staging()) as folder:
-            if not await asyncio.to_thread(finish_recording, recording, folder / "film"):
-                await asyncio.to_thread(recording.unlink, missing_ok=True)
-                raise Unavailable("The server stopped before any of the film was written.")
-            staged = await asyncio.to_thread(checksum, folder / "film")
-            await asyncio.to_thread(store.keep, staged)
-    artifact, revision, caption = (job.arguments[n] for n in ("artifact", "revision", "caption"))
-    capture = await captures.keep(
-        job.installation, artifact, revision, "video", MIME, staged, caption, job.agent
-    )
+    async with storing(job.installation) as lease:
+        with _writing():
+            async with entered_in_thread(store.staging()) as folder:
+                if not await asyncio.to_thread(finish_recording, recording, folder / "film"):
+                    await asyncio.to_thread(recording.unlink, missing_ok=True)
+                    raise Unavailable("The server stopped before any of the film was written.")
+                staged = await asyncio.to_thread(checksum, folder / "film")
+                await asyncio.to_thread(lease.keep, staged)
+        artifact, revision, caption = (
+            job.arguments[n] for n in ("artifact", "revision", "caption")
+        )
+        try:
+            capture = await captures.keep(
+                job.installation, artifact, revision, "video", MIME, staged, caption, job.agent
+            )
+        except NotFound:  # the work has been deleted
+            await asyncio.to_thread(recording.unlink)
+            raise
     await asyncio.to_thread(recording.unlink)
     return capture
 

@@ -17,6 +17,7 @@ from eaas.catalog.tables.events import Event
 from eaas.emulation.environment import Environment
 from eaas.metadata.export import Export
 from eaas.metadata.inventory import Part, environment_parts
+from eaas.workflows.app.freeing import require_stored
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.archive.importing.environments import (
     add_revisions,
@@ -94,6 +95,7 @@ async def import_artifact(
                 transaction.add(
                     Event(artifact_id=artifact.id, type="import", agent=agent, detail=detail)
                 )
+                await require_stored(transaction, store, artifact.id, arrival.staged)
                 # Last, so that a refusal leaves no file; they are on the disk already.
                 await asyncio.to_thread(store.keep, *arrival.staged.values())
         except (StatementError, OverflowError) as error:

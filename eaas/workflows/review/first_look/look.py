@@ -9,6 +9,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from eaas.base.errors import EaasError, Unavailable, describe_os_error
 from eaas.catalog.revisions import current_revision
+from eaas.catalog.store import Lease
 from eaas.catalog.tables.base import new_id
 from eaas.catalog.tables.captures import Capture, FirstLook
 from eaas.catalog.tables.events import Event
@@ -16,6 +17,7 @@ from eaas.emulation.environment import Environment
 from eaas.sessions.session import END_MESSAGES, Session
 from eaas.streaming.aspect_ratio import fitted
 from eaas.workflows.accounts.access import STAFF
+from eaas.workflows.app.freeing import storing
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.pictures import apply_thumbnail, encode_still
 from eaas.workflows.artifacts.records import find
@@ -112,7 +114,8 @@ async def look_at(
             if str(error) == END_MESSAGES["shutdown"]:
                 raise ShuttingDown from error
             look.problem = str(error)
-        return await _record(installation, look, evidence, agent)
+        async with storing(installation) as lease:
+            return await _record(installation, lease, look, evidence, agent)
 
 
 async def _observe(
@@ -154,15 +157,15 @@ def _behaviour(
 
 
 async def _record(
-    installation: Installation, look: FirstLook, evidence: _Evidence, agent: str
+    installation: Installation, lease: Lease, look: FirstLook, evidence: _Evidence, agent: str
 ) -> None:
-    store, id = installation.store, look.artifact_id
-    sheet = await asyncio.to_thread(store.add, evidence.sheet) if evidence.sheet else None
+    id = look.artifact_id
+    sheet = await asyncio.to_thread(lease.add, evidence.sheet) if evidence.sheet else None
     frame = None
     async with installation.database.read() as transaction:
         lacks_thumbnail = (await find(transaction, id, STAFF)).thumbnail is None
     if evidence.frame and lacks_thumbnail:
-        frame = await asyncio.to_thread(store.add, evidence.frame)
+        frame = await asyncio.to_thread(lease.add, evidence.frame)
     async with installation.database.write() as transaction:
         artifact = await find(transaction, id, STAFF)
         if sheet:
