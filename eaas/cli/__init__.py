@@ -14,11 +14,11 @@ from eaas.cli.common import Data, complain
 
 SECTIONS = {
     "Starting": "demo serve doctor",
-    "Taking discs in": "inspect ingest scan folders survey",
+    "Taking discs in": "inspect ingest media merge split identifiers scan folders survey",
     "Curating": "list files describe descriptions configure propose first-look vocabulary "
     "publish withdraw",
     "Environments": "environments drafts limits",
-    "Preserving": "export import verify deps sparql obsolescence",
+    "Preserving": "export import verify delete deletions collect deps sparql obsolescence",
     "Converting": "copies convert advise converters",
     "People": "sign-in accounts tokens audit usage login logout",
     "Running a site": "jobs backup restore move-to-postgresql cluster",

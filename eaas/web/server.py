@@ -30,10 +30,14 @@ from eaas.web.request_log import observe_requests, without_raw_request
 from eaas.workflows.app.gateway import open_controller
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.app.jobs.runner import JobRunner
+from eaas.workflows.composition.job import MEDIA
 from eaas.workflows.copies.whole_disc import DiscConversions
 from eaas.workflows.ingest.job import INGEST
 from eaas.workflows.ingest.scan.job import register_configured_folders, scan_kind
+from eaas.workflows.operations.fixity import fixity_kind
+from eaas.workflows.operations.housekeeping import FREEING, RETENTION
 from eaas.workflows.operations.usage import account_for
+from eaas.workflows.playback.permissions import enforcing_access
 from eaas.workflows.review.evaluation import vocabulary_of
 from eaas.workflows.review.films import FILM, Films
 from eaas.workflows.review.first_look.plan import adopt_plan_file
@@ -75,9 +79,14 @@ def create_app(installation: Installation, controller: Controller) -> web.Applic
     app.router.add_static(f"{root}/static", resources.FRONTEND / "static")
     if root:
         app.router.add_get(root, _to_catalogue)
-    app.cleanup_ctx.extend([knowing_providers, _running_jobs])
+    app.cleanup_ctx.extend([knowing_providers, _enforcing_access, _running_jobs])
     app.on_response_prepare.append(add_security_headers)
     return app
+
+
+async def _enforcing_access(app: web.Application) -> AsyncIterator[None]:
+    async with enforcing_access(app[INSTALLATION], app[CONTROLLER]):
+        yield
 
 
 async def _running_jobs(app: web.Application) -> AsyncIterator[None]:
@@ -87,7 +96,11 @@ async def _running_jobs(app: web.Application) -> AsyncIterator[None]:
     app[CONVERSIONS] = DiscConversions(installation)
     kinds = [
         INGEST,
+        MEDIA,
         FILM,
+        FREEING,
+        RETENTION,
+        fixity_kind(installation.settings),
         app[CONVERSIONS].kind,
         scan_kind(installation.settings),
         first_look_kind(app[CONTROLLER]),

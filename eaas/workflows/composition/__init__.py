@@ -1,0 +1,1 @@
+"""Which media an artifact has: adding, replacing, ordering, removing, merging and splitting."""
