@@ -118,4 +118,6 @@ def _rights(statement: Element, preservation: Preservation) -> None:
     add_each(granted, act="disseminate", restriction=preservation.restriction)
     if not (artifact := preservation.export.artifact).published:
         add_each(granted, restriction=OPEN_TO[artifact.access])
+    if not artifact.downloads:
+        add_each(add(statement, "rightsGranted"), act="replicate", restriction="Not by visitors")
     _identifier(statement, "linkingObject", preservation.id)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
+from eaas.catalog.tables.artifacts import Access
 from eaas.metadata.captures import CaptureRecord
 from eaas.metadata.dublin_core import MEDIA
 from eaas.metadata.evaluations import EvaluationRecord
@@ -30,12 +31,13 @@ _FUNCTIONS = {
     "library": "software library",
     "application": "software application",
 }
-OPEN_TO = {
+OPEN_TO: dict[Access, str | None] = {
     "public": None,
     "signed-in": "Only to people who are signed in",
     "reading-room": "Only in the reading room",
     "closed": "Closed",
 }
+NOT_PUBLISHED = "Not published"
 
 
 @dataclass(frozen=True)
@@ -114,7 +116,7 @@ class Preservation:
     @property
     def restriction(self) -> str | None:
         artifact = self.export.artifact
-        return OPEN_TO[artifact.access] if artifact.published else "Not published"
+        return OPEN_TO[artifact.access] if artifact.published else NOT_PUBLISHED
 
     @property
     def level(self) -> str:

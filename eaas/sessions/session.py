@@ -58,6 +58,7 @@ class Purpose:
     licence: Licence | None = None
     unattended: bool = False
     """The site started it for itself, so it is nobody's usage."""
+    in_reading_room: bool = False
 
 
 Keeper = Callable[[Emulator], Awaitable[None]]

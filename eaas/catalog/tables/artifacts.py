@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import JSON, BigInteger, ForeignKey, Index
+from sqlalchemy import JSON, BigInteger, ForeignKey, Index, true
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from eaas.base.dates import now
@@ -48,6 +48,7 @@ class Artifact(Base):
     rights: Mapped[str] = mapped_column(default="")
     access: Mapped[Access] = mapped_column(default="public")
     """To whom it is open once it is published."""
+    downloads: Mapped[bool] = mapped_column(default=True, server_default=true())
     platforms: Mapped[list[Family]] = mapped_column(JSON, default=list)
     program: Mapped[str] = mapped_column(default="")
     settings: Mapped[dict[str, Any]] = mapped_column(default=dict, server_default="{}")

@@ -24,7 +24,8 @@ _REFINES = {
     "license": "rights",
     "accessRights": "rights",
 }
-_SHOWING = re.compile("disseminat|publish|access|display", re.I)
+# Notes and documents tell of donors and agreements, and stay in the METS file.
+_INTERNAL = re.compile(r"(?!copyrightNote)\w*(Note|Documentation\w*|Agreement\w*):")
 
 
 @dataclass(frozen=True)
@@ -94,9 +95,12 @@ def identifiers(objects: Iterable[Element]) -> Iterator[tuple[str, str]]:
 
 
 def rights(contents: list[Element]) -> list[str]:
-    """Each statement in full, as one line."""
+    """What may be public of each statement, as one line."""
     statements = (*premis(contents, "rightsStatement"), *premis(contents, "permissionStatement"))
-    lines = ["; ".join(map(_in_words, leaves(statement))) for statement in statements]
+    lines = [
+        "; ".join(_in_words(leaf) for leaf in leaves(statement) if not _INTERNAL.match(leaf))
+        for statement in statements
+    ]
     for content in contents:
         lines += [(found.text or "").strip() for found in content.iter("{*}RightsDeclaration")]
     return list(dict.fromkeys(filter(None, lines)))
@@ -105,14 +109,6 @@ def rights(contents: list[Element]) -> list[str]:
 def _in_words(leaf: str) -> str:
     name, _, text = leaf.partition(": ")
     return f"{re.sub('(?<=[a-z])(?=[A-Z])', ' ', name).lower()}: {text}"
-
-
-def forbids_showing(contents: list[Element]) -> bool:
-    return any(
-        _SHOWING.search(text_at(granted, "act"))
-        and "disallow" in text_at(granted, "restriction").lower()
-        for granted in premis(contents, "rightsGranted")
-    )
 
 
 def events(contents: list[Element]) -> list[EarlierEvent]:

@@ -14,6 +14,7 @@ from eaas.web.request_context import RequestContext
 from eaas.web.routing import MULTIPART, Api
 from eaas.workflows.playback.file_transfer import download, printout, upload
 from eaas.workflows.playback.file_transfer.upload import AddedMedium, Kind, Upload
+from eaas.workflows.playback.permissions import require_downloads
 
 api = Api()
 
@@ -61,8 +62,9 @@ async def get_changed_files(context: RequestContext, id: str) -> web.StreamRespo
     """The files that the guest has created or changed, in a folder for each disk.
 
     Needs the capability `keep-changes`. Answers 409 where there are none. What could not be read
-    is named in the ZIP's `Not included.txt`.
+    is named in the ZIP's `Not included.txt`. Visitors get 403 where the work's downloads are off.
     """
+    await require_downloads(context.installation, context.session(id))
     async with download.changed_files(context.session(id)) as chunks:
         return await send_chunks(
             context.request, chunks, attachment("files.zip", "application/zip")
@@ -74,8 +76,9 @@ async def get_printout(context: RequestContext, id: str, query: PrintOptions) ->
     """All that the guest has printed: PostScript as PDF, text as UTF-8, anything else as it is.
 
     Needs the capability `print`. Jobs of different kinds come as a ZIP. Answers 409 where nothing
-    has been printed.
+    has been printed. Visitors get 403 where the work's downloads are off.
     """
+    await require_downloads(context.installation, context.session(id))
     made = await printout.fetch_printout(context.installation, context.session(id), raw=query.raw)
     headers = attachment(f"printout.{made.extension}", made.media_type)
     return web.Response(body=made.content, headers=headers)

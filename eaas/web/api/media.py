@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 from aiohttp import web
 
-from eaas.base.errors import NotFound
+from eaas.base.errors import Forbidden, NotFound
 from eaas.metadata.records import FileRecord, MediumFileRecord
 from eaas.web.downloads import attachment, send_chunks
 from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api, Page
+from eaas.workflows.accounts.access import NO_DOWNLOADS
 from eaas.workflows.artifacts import files
 from eaas.workflows.artifacts.records import get_artifact
 from eaas.workflows.needs.proposals import Proposal, propose_for
@@ -57,8 +58,13 @@ async def download_file(context: RequestContext, id: str, file: str) -> web.Stre
 async def get_audio_track(
     context: RequestContext, id: str, medium: str, track: str
 ) -> web.FileResponse:
-    """A CD audio track, by the medium's place from 0 and the track's number."""
+    """A CD audio track, by the medium's place from 0 and the track's number.
+
+    Visitors get 403 where the work's downloads are off.
+    """
     artifact = await get_artifact(context.installation, id, context.audience)
+    if not context.audience.may_download(artifact):
+        raise Forbidden(NO_DOWNLOADS)
     for place, held in enumerate(artifact.media):
         for found in held.tracks:
             if found.audio and (str(place), str(found.number)) == (medium, track):

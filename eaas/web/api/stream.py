@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import dataclasses
 import json
 import secrets
 import time
@@ -13,6 +14,7 @@ from pydantic import Field, ValidationError
 
 from eaas.base.errors import BadInput, NotFound, TooMany
 from eaas.base.models import Model, describe
+from eaas.base.tasks import first_of
 from eaas.sessions.session import Session
 from eaas.streaming import protocol
 from eaas.web.addresses import root_of
@@ -20,6 +22,7 @@ from eaas.web.api.sessions import SessionStatus
 from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api
 from eaas.workflows.artifacts.records import get_artifact
+from eaas.workflows.playback.permissions import until_refused
 
 api = Api()
 
@@ -85,7 +88,10 @@ async def open_stream(
     transport = context.request.transport
     with (session.watcher if watched else session.player)(changed.set):
         await socket.prepare(context.request)
-        await _converse(socket, session, query.accept, changed, plays=not watched)
+        conversation = _converse(socket, session, query.accept, changed, plays=not watched)
+        await (
+            first_of(conversation, _until_shut_out(context, session)) if watched else conversation
+        )
     # A client that has stopped reading would hold up an orderly close for ever.
     if not context.request.protocol.writing_paused:
         with contextlib.suppress(TimeoutError):
@@ -105,6 +111,16 @@ async def _watched(context: RequestContext, id: str) -> Session | None:
     else:
         context.curator()
     return session
+
+
+async def _until_shut_out(context: RequestContext, session: Session) -> None:
+    spectator = dataclasses.replace(
+        session.purpose,
+        account=context.user.name if context.user else None,
+        unattended=False,
+        in_reading_room=context.audience.in_reading_room,
+    )
+    await until_refused(context.installation, spectator)
 
 
 async def _converse(

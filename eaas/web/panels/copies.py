@@ -9,7 +9,7 @@ from eaas.workflows.copies.visibility import CopyQuery, are_public, list_copies
 
 async def for_visitor(context: RequestContext, artifact: ArtifactRecord) -> dict[str, Any]:
     """A curator sees here what visitors see."""
-    if not await are_public(context.installation, artifact.id):
+    if not (artifact.downloads and await are_public(context.installation, artifact.id)):
         return {"first": [], "has_more": False}
     query = CopyQuery(limit=6)
     first, after = await list_copies(context.installation, artifact.id, context.audience, query)

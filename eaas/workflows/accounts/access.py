@@ -1,10 +1,13 @@
-"""Who may see and play which artifacts."""
+"""Who may see, play and download which artifacts."""
 
 from dataclasses import dataclass
 
 from sqlalchemy import ColumnElement, true
 
 from eaas.catalog.tables.artifacts import Access, Artifact
+from eaas.metadata.records import ArtifactRecord
+
+NO_DOWNLOADS = "The archive does not offer downloads of this work."
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,9 @@ class Audience:
             artifact.published_at is not None and artifact.access in self._levels
         )
 
+    def may_download(self, artifact: Artifact | ArtifactRecord) -> bool:
+        return self.curator or artifact.downloads
+
     def condition(self) -> ColumnElement[bool]:
         """`may_see`, for a query."""
         if self.curator:
@@ -36,3 +42,11 @@ class Audience:
 
 PUBLIC = Audience()
 STAFF = Audience(curator=True, signed_in=True)
+
+
+def strictest(*levels: Access) -> Access:
+    """Open only to those whom every level admits. Neither middle level includes the other."""
+    narrowing = set(levels) - {"public"}
+    if len(narrowing) > 1:
+        return "closed"
+    return next((level for level in levels if level in narrowing), "public")

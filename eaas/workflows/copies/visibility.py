@@ -78,7 +78,7 @@ async def _open_to(transaction: Transaction, id: str, audience: Audience) -> str
     """The artifact's id, if this audience may see its copies."""
     artifact = await find(transaction, id, audience)
     public = await transaction.get(PublicCopies, artifact.id)
-    return artifact.id if public or audience.curator else None
+    return artifact.id if audience.curator or (public and artifact.downloads) else None
 
 
 async def list_copies(

@@ -18,6 +18,7 @@ from eaas.media.summary import Family
 from eaas.metadata.records import ArtifactRecord
 from eaas.workflows.accounts.access import Audience
 from eaas.workflows.app.installation import Installation
+from eaas.workflows.artifacts.records import record_for
 from eaas.workflows.review.evaluation import refresh_stale_ratings
 
 UNRATED: Literal["not-evaluated"] = "not-evaluated"
@@ -99,7 +100,7 @@ async def find_works(
             query = query.where(tuple_(*order) > tuple(last))
         ids, after = cut_page(list(await transaction.scalars(query)), limit, lambda id: id)
         found = select(Artifact).where(Artifact.id.in_(ids)).order_by(*order)
-        page = [ArtifactRecord.of(artifact) for artifact in await transaction.scalars(found)]
+        page = [record_for(artifact, audience) for artifact in await transaction.scalars(found)]
     return page, after
 
 

@@ -26,12 +26,12 @@ from eaas.metadata.dublin_core import PLATFORMS
 from eaas.metadata.inventory import safe_name
 from eaas.metadata.markup import XSI, Element
 from eaas.metadata.migration_facts import INSTRUCTIONS, PROGRAM
-from eaas.metadata.preservation import OPEN_TO
 from eaas.metadata.survey import statements
 from eaas.metadata.survey.objects import links
 from eaas.metadata.survey.statements import premis, text_at
 from eaas.workflows.artifacts.records import Description
 from eaas.workflows.ingest.mets_files import MetsPackage, is_mets, mets_in, read_package, verify
+from eaas.workflows.ingest.rights import limits_in
 
 _LONGEST = {"title": 500, "artist": 500, "archival_id": 500, "program": 500}
 _LONGEST_PARAGRAPHS = 50_000
@@ -55,16 +55,14 @@ def describe(package: MetsPackage) -> tuple[Description, list[tuple[str, str]]]:
     }
     if text_at(root, "metsHdr/agent/name").startswith("eaas "):
         fields |= _our_own(whole, said)
-    elif statements.forbids_showing(everything):
-        fields["access"] = "closed"
-        package.warnings.append("Its rights forbid showing it, so its access is “closed”")
     for name, value in fields.items():
         if isinstance(value, str) and len(value) > (
             most := _LONGEST.get(name, _LONGEST_PARAGRAPHS)
         ):
             fields[name] = value[: most - 1] + "…"
             package.warnings.append(f"{name}: cut to {most:,} characters; the METS file has it all")
-    return validated(Description, {name: value for name, value in fields.items() if value}), found
+    stated = {name: value for name, value in fields.items() if value}
+    return validated(Description, stated | limits_in(everything, package.warnings)), found
 
 
 def _of_the_whole(package: MetsPackage, root: Element) -> list[Element]:
@@ -121,14 +119,12 @@ def _our_own(whole: list[Element], said: dict[str, list[str]]) -> dict[str, Any]
         for found in premis(whole, "significantProperties")
     }
     instructions = properties.get(INSTRUCTIONS)
-    restrictions = {found.text for found in premis(whole, "restriction")}
     return {
         "description": "\n\n".join(t for t in said.get("description", ()) if t != instructions),
         "instructions": instructions,
         "program": properties.get(PROGRAM),
         "rights": "\n\n".join(said.get("rights", ())),
         "kind": "software" if "Software" in said.get("type", ()) else None,
-        "access": next((id for id, words in OPEN_TO.items() if words in restrictions), None),
     }
 
 
@@ -244,8 +240,10 @@ def _name(path: Path, home: Path) -> str:
 
 
 def filling_in(artifact: Artifact, handover: Handover, given: Description) -> Description:
-    """For an artifact that is held, a package overwrites nothing."""
-    stated = handover.description.model_dump(exclude_unset=True)
+    """For an artifact that is held, a package overwrites nothing. One on show gains no text."""
+    stated = handover.description.model_dump(exclude_unset=True, exclude={"access", "downloads"})
+    if artifact.published_at:
+        stated = {name: value for name, value in stated.items() if name == "archival_id"}
     empty = {k: v for k, v in stated.items() if not getattr(artifact, k) and v != artifact.id}
     return Description(**empty | given.model_dump(exclude_unset=True))
 

@@ -123,7 +123,8 @@ def _add_attachments(artifact: Artifact, delivery: Delivery) -> list[str]:
         if (name, file.sha256) not in held
     ]
     artifact.attachments += new
-    if delivery.thumbnail and not artifact.thumbnail:
+    # A work on show gains no picture that a curator has not seen.
+    if delivery.thumbnail and not (artifact.thumbnail or artifact.published_at):
         artifact.thumbnail = delivery.thumbnail.sha256
     return [attachment.name for attachment in new]
 

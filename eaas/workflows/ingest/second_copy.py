@@ -45,7 +45,7 @@ async def take_second_copy(
     Of two archival ids, the one that is not applied is kept among the artifact's other ones.
     """
     wanted = asked.model_dump(exclude_unset=True)
-    stated = delivery.description.model_dump(exclude_unset=True, exclude={"access"})
+    stated = delivery.description.model_dump(exclude_unset=True, exclude={"access", "downloads"})
     query = select(Event).filter_by(artifact_id=artifact.id)
     events = list(await transaction.scalars(query.where(Event.type != "fixity check")))
     applied: dict[str, Any] = {}

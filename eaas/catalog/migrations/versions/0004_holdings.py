@@ -45,6 +45,9 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("path", name=op.f("pk_backup_folders")),
     )
     op.add_column("kept_changes", sa.Column("media", sa.JSON(), nullable=True))
+    op.add_column(
+        "artifacts", sa.Column("downloads", sa.Boolean(), nullable=False, server_default=sa.true())
+    )
     op.create_table(
         "aliases",
         sa.Column("artifact_id", text, nullable=False),

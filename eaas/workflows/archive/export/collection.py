@@ -11,7 +11,7 @@ from eaas.workflows.artifacts.records import Description
 
 
 async def collection_csv(installation: Installation) -> bytes:
-    fields = ["id", *Description.model_fields]
+    fields = ["id", *(field for field in Description.model_fields if field != "downloads")]
     async with installation.database.read() as transaction:
         query = select(Artifact).order_by(Artifact.sort_title, Artifact.id)
         artifacts = list(await transaction.scalars(query))
@@ -22,8 +22,10 @@ async def collection_csv(installation: Installation) -> bytes:
             [medium.name for medium in artifact.media],
             sum(medium.size for medium in artifact.media),
             [medium.sha256 for medium in artifact.media if medium.sha256],
+            "yes" if artifact.downloads else "no",
         ]
         for artifact in artifacts
     )
-    header = [*fields, "published", "media", "bytes", "sha256"]
+    # A new column comes last, for programs that count them.
+    header = [*fields, "published", "media", "bytes", "sha256", "downloads"]
     return await asyncio.to_thread(lambda: csv_document([header, *rows]))

@@ -15,6 +15,7 @@ from eaas.workflows.app.gateway import open_controller
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.app.jobs import records
 from eaas.workflows.app.jobs.runner import Interrupted, JobKind, JobRunner, RunningJob
+from eaas.workflows.playback.permissions import enforcing_access
 from eaas.workflows.review.first_look.look import ShuttingDown, look_at
 from eaas.workflows.review.first_look.plan import (
     KIND,
@@ -74,7 +75,11 @@ async def run_alone(installation: Installation, request: Request, agent: str, te
             records.finish(left, "cancelled")
         return await _queue(transaction, plan, request, agent)
 
-    async with open_controller(installation) as controller, JobRunner.open(installation) as runner:
+    async with (
+        open_controller(installation) as controller,
+        enforcing_access(installation, controller),
+        JobRunner.open(installation) as runner,
+    ):
         sessions = SpareSessions(installation, controller, 0)
         work = await runner.start(queue, lambda job: _look_at_each(job, sessions, tell))
         await asyncio.wait([work])

@@ -10,6 +10,7 @@ export function read(form, name) {
   if (name === "platforms") return values;
   const text = String(values[0] ?? "").replaceAll("\r\n", "\n");
   if (!text && NULL_IF_EMPTY.includes(name)) return null;
+  if (name === "downloads") return text === "true";
   return name === "year" ? Number(text) : text;
 }
 
