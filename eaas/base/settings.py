@@ -30,6 +30,7 @@ CommaSeparated = BeforeValidator(
     )
 )
 Seconds = Annotated[float, Field(gt=0, le=10**8)]
+Days = Annotated[float, Field(ge=0, le=36500)]
 Origin = Annotated[str, Field(pattern=r"^https?://(\*\.)?[A-Za-z0-9.-]+(:\d+)?$")]
 
 
@@ -122,6 +123,14 @@ class Settings(Model):
     """Seconds between the server's rescans of each folder; 0 for none."""
     scan_ingest: bool = False
     """Whether those rescans ingest the discs that they find."""
+    fixity_days: Days = 0
+    """Days after which the server checks a stored file again; 0 for never."""
+    fixity_mb_per_second: Annotated[float, Field(ge=0.001, le=10**6)] = 20
+    """How fast the server's checks read."""
+    audit_retention_days: Days = 0
+    """Days for which the audit log keeps an entry; 0 for ever."""
+    usage_retention_days: Days = 0
+    """Days for which the record of a session is kept; 0 for ever."""
 
     @property
     def path_prefix(self) -> str:

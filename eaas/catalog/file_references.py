@@ -1,15 +1,16 @@
 """Every stored file that the catalogue names."""
 
 import re
-from collections.abc import Collection
+from collections.abc import AsyncIterator, Collection
 from dataclasses import dataclass
 
-from sqlalchemy import ColumnElement, Text, cast, select, true
+from sqlalchemy import ColumnElement, Text, cast, select, true, union
 from sqlalchemy.orm import InstrumentedAttribute
 
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.artifacts import Artifact, Attachment
 from eaas.catalog.tables.captures import Capture
+from eaas.catalog.tables.changes import KeptChanges
 from eaas.catalog.tables.copies import AccessCopy
 from eaas.catalog.tables.environments import Draft, Revision
 from eaas.catalog.tables.frozen import FrozenState
@@ -47,6 +48,55 @@ async def holdings(transaction: Transaction, artifact_id: str | None = None) -> 
     for sha256, name, id in await transaction.execute(copies.where(own(AccessCopy.artifact_id))):
         found.append(Holding(sha256, f"the access copy {name}", id))
     return found
+
+
+async def named_files(transaction: Transaction, without: str | None = None) -> set[str]:
+    """The checksums that `holdings` would give, quickly, and `without` one artifact's."""
+    named = {holding.sha256 for holding in await _of_environments(transaction)}
+    async for sha256, owner in _of_artifacts(transaction):
+        if owner != without:
+            named.add(sha256)
+    return named
+
+
+async def users_of(transaction: Transaction, checksums: Collection[str]) -> list[Holding]:
+    """The holdings of these files."""
+    if not checksums:
+        return []
+    found = await _of_environments(transaction)
+    owners = {owner async for sha256, owner in _of_artifacts(transaction) if sha256 in checksums}
+    for owner in sorted(owners):
+        found += await holdings(transaction, owner)
+    return [holding for holding in found if holding.sha256 in checksums]
+
+
+async def named_disks(transaction: Transaction) -> set[str]:
+    """The folders of mutable disks."""
+    folders = await transaction.scalars(union(select(KeptChanges.folder), select(Draft.folder)))
+    return set(filter(None, folders))
+
+
+async def _of_artifacts(transaction: Transaction) -> AsyncIterator[tuple[str, str]]:
+    """Each file with its artifact's id, without loading any record."""
+    rows = union(
+        select(Artifact.thumbnail, Artifact.id),
+        select(Original.sha256, Medium.artifact_id).join_from(Medium, Original),
+        *(select(t.sha256, t.artifact_id) for t in (Attachment, Medium, Capture, AccessCopy)),
+    )
+    for sha256, owner in await transaction.execute(rows):
+        if sha256:
+            yield sha256, owner
+    with_audio = cast(Medium.tracks, Text).contains("sha256")
+    media = select(Medium.tracks, Medium.artifact_id).where(with_audio)
+    for tracks, owner in await transaction.execute(media):
+        for track in tracks:
+            if track["audio"]:
+                yield track["audio"]["sha256"], owner
+    for files, owner in await transaction.execute(
+        select(FrozenState.files, FrozenState.artifact_id)
+    ):
+        for file in files:
+            yield file["sha256"], owner
 
 
 async def _of_environments(transaction: Transaction) -> list[Holding]:

@@ -2,6 +2,7 @@
 
 import contextlib
 import shutil
+import time
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -38,6 +39,14 @@ class MutableDisks:
 
     def size(self, name: str | None) -> int:
         return sum(path.stat().st_size for path in self.disks(name).values())
+
+    def older_than(self, seconds: float) -> set[str]:
+        found = set()
+        for folder in self._root.glob("*/"):
+            with contextlib.suppress(FileNotFoundError):
+                if folder.name != "incoming" and folder.stat().st_mtime < time.time() - seconds:
+                    found.add(folder.name)
+        return found
 
     def discard(self, name: str | None) -> None:
         if name:

@@ -41,6 +41,14 @@ class Store:
     def paths(self) -> Iterator[Path]:
         return self._root.glob("[0-9a-f]" * 2 + "/" + "[0-9a-f]" * 64)
 
+    def sizes(self, checksums: Iterable[str]) -> dict[str, int]:
+        """Of those that are there."""
+        found = {}
+        for sha256 in checksums:
+            with contextlib.suppress(OSError):
+                found[sha256] = self.path(sha256).stat().st_size
+        return found
+
     def staging(self) -> contextlib.AbstractContextManager[Path]:
         """A folder on the store's file system, from which files move in without a copy."""
         return scratch_folder(self._root / "incoming")

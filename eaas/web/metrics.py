@@ -21,6 +21,7 @@ from eaas.sessions.controller import Controller
 from eaas.sessions.session import Reason, Session
 from eaas.web.request_context import CONTROLLER, INSTALLATION, token_of
 from eaas.workflows.app.installation import Installation
+from eaas.workflows.operations import fixity
 from eaas.workflows.operations.nodes import list_nodes
 
 _CLUSTER_SECONDS = 3
@@ -91,6 +92,7 @@ class Metrics:
             GaugeMetricFamily("eaas_spectators", "Streams that only watch", spectators),
             GaugeMetricFamily("eaas_data_free_bytes", "Room in the data folder", disk.free),
             *await _of_the_site(installation, controller),
+            *await _of_the_store(installation),
         ]
         return await asyncio.to_thread(generate_latest, self._registry)
 
@@ -126,6 +128,20 @@ async def _of_the_site(installation: Installation, controller: Controller) -> li
             states = {"open": drained[False], "drained": drained[True]}
             gauges.append(_by("eaas_site_nodes", "Nodes of the cluster", "state", states))
     return gauges
+
+
+async def _of_the_store(installation: Installation) -> list[Metric]:
+    try:
+        async with asyncio.timeout(_CLUSTER_SECONDS):
+            found = await fixity.summary(installation)
+    except (Unavailable, TimeoutError):
+        return []
+    age = (now() - found.oldest_check).total_seconds() if found.oldest_check else 0
+    return [
+        GaugeMetricFamily("eaas_site_files_checked", "Files with a fixity check", found.checked),
+        GaugeMetricFamily("eaas_site_files_damaged", "Files that failed theirs", found.damaged),
+        GaugeMetricFamily("eaas_site_oldest_check_seconds", "Age of the oldest check", age),
+    ]
 
 
 def _by(name: str, meaning: str, label: str, values: dict[str, int]) -> Metric:

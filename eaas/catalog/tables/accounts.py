@@ -25,6 +25,7 @@ AuditAction = Literal[
     "token-created",
     "token-revoked",
     "limits-changed",
+    "artifact-deleted",
     "request",
 ]
 

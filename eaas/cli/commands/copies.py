@@ -1,5 +1,8 @@
 """`eaas copies` and `eaas obsolescence`."""
 
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
 from eaas.cli.common import Data, Id, Json, agent, complain, print_json, print_table, run, tell
@@ -8,7 +11,15 @@ app = typer.Typer()
 
 
 @app.command()
-def copies(id: Id, as_json: Json = False, data: Data = None) -> None:
+def copies(
+    id: Id,
+    remake: Annotated[
+        bool, typer.Option("--remake", help="Only make its present copies again.")
+    ] = False,
+    delete: Annotated[bool, typer.Option("--delete", help="Only delete its copies.")] = False,
+    as_json: Json = False,
+    data: Data = None,
+) -> None:
     """Make an access copy of each picture, sound, movie and text on an artifact's media.
 
     Files that have their copy are skipped, so an interrupted run goes on where it stopped.
@@ -16,6 +27,11 @@ def copies(id: Id, as_json: Json = False, data: Data = None) -> None:
     from eaas.cli.progress import progress_bar
     from eaas.workflows.copies.whole_disc import convert_disc
 
+    if remake and delete:
+        raise typer.BadParameter("give --remake or --delete, not both")
+    if remake or delete:
+        (_remake if remake else _delete)(id, as_json, data)
+        return
     with progress_bar() as progress:
         state = run(data, lambda installation: convert_disc(installation, id, agent(), progress))
     for failure in state.failures:
@@ -43,3 +59,29 @@ def obsolescence(as_json: Json = False, data: Data = None) -> None:
         print_table(("", work.id, work.title) for work in format.works)
     if not formats:
         tell("No work holds a format that is marked as at risk.")
+
+
+def _remake(id: str, as_json: bool, data: Path | None) -> None:
+    from eaas.cli.progress import progress_bar
+    from eaas.workflows.copies.deleting import remake_copies
+
+    with progress_bar() as progress:
+        result = run(data, lambda installation: remake_copies(installation, id, agent(), progress))
+    for failure in result.failures:
+        complain(failure)
+    if as_json:
+        print_json(result)
+    else:
+        print(f"{result.remade} made again, {len(result.failures)} failed.")
+    if result.failures:
+        raise typer.Exit(1)
+
+
+def _delete(id: str, as_json: bool, data: Path | None) -> None:
+    from eaas.workflows.copies.deleting import delete_copies
+
+    count = run(data, lambda installation: delete_copies(installation, id, agent()))
+    if as_json:
+        print_json({"deleted": count})
+    else:
+        print(f"{count} deleted.")

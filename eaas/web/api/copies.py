@@ -7,7 +7,7 @@ from eaas.metadata.copies import CopyRecord
 from eaas.web.downloads import attachment
 from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api, Page
-from eaas.workflows.copies import making, visibility
+from eaas.workflows.copies import deleting, making, visibility
 from eaas.workflows.copies.obsolescence import FormatAtRisk, formats_at_risk
 from eaas.workflows.copies.whole_disc import DiscConversion, DiscConversions
 
@@ -45,6 +45,18 @@ async def get_copy(
     return web.FileResponse(context.installation.store.path(found.sha256), headers=headers)
 
 
+@api.route("DELETE", "/artifacts/{id}/copies", "curator", status=204)
+async def delete_copies(context: RequestContext, id: str) -> None:
+    """Delete all of an artifact's access copies."""
+    await deleting.delete_copies(context.installation, id, context.curator().name)
+
+
+@api.route("DELETE", "/artifacts/{id}/copies/{copy}", "curator", status=204)
+async def delete_copy(context: RequestContext, id: str, copy: str) -> None:
+    """Delete one access copy."""
+    await deleting.delete_copies(context.installation, id, context.curator().name, copy)
+
+
 @api.route("PUT", "/artifacts/{id}/copies-public", "curator", status=204)
 async def share_copies(context: RequestContext, id: str, body: Sharing) -> None:
     """Say whether the rights allow those who may see an artifact to have its access copies."""
@@ -61,7 +73,7 @@ async def list_file_copies(context: RequestContext, id: str, file: str) -> makin
 async def make_copy(
     context: RequestContext, id: str, file: str, body: making.CopyRequest
 ) -> CopyRecord:
-    """Convert one file, unless it has a copy in that format already."""
+    """Convert one file, unless it has a copy in that format and is not wanted `again`."""
     return await making.copy_file(context.installation, id, file, body, context.curator().name)
 
 

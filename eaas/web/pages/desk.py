@@ -14,6 +14,7 @@ from eaas.workflows.artifacts.records import Description, get_artifact
 from eaas.workflows.environments.readiness import list_environments
 from eaas.workflows.needs.losses import risks_of
 from eaas.workflows.needs.proposals import propose_for
+from eaas.workflows.operations import fixity
 from eaas.workflows.review.work_list import Filter, WorkListQuery, count_work, list_work
 
 routes = web.RouteTableDef()
@@ -36,6 +37,7 @@ async def work_list(request: web.Request) -> web.Response:
         next_page=context.next_page(after),
         first_page=wanted.after and request.rel_url.with_query(chosen),
         chosen=chosen,
+        damaged=(await fixity.summary(context.installation)).damaged,
         counts=await count_work(context.installation, wanted),
         environments={status.id: status.environment.name for status in environments},
         families=FAMILY_NAMES,

@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import Select, delete, select
@@ -9,6 +10,7 @@ from sqlalchemy import Select, delete, select
 from eaas.base.errors import BadInput, Unavailable
 from eaas.base.models import Model, Text
 from eaas.base.threads import entered_in_thread
+from eaas.catalog.database import Transaction
 from eaas.catalog.store import Staged
 from eaas.catalog.tables.base import new_id
 from eaas.catalog.tables.copies import AccessCopy, CopyFailure
@@ -16,7 +18,7 @@ from eaas.catalog.tables.events import Event
 from eaas.media.findings import FoundFile
 from eaas.metadata.copies import CopyRecord
 from eaas.workflows.accounts.access import STAFF
-from eaas.workflows.app.freeing import storing
+from eaas.workflows.app.freeing import free_released, release, storing
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.files import find_file
 from eaas.workflows.artifacts.records import find
@@ -50,6 +52,8 @@ class FileCopies(Model):
 class CopyRequest(Model):
     format: Text | None = None
     """One of the file's `formats`; else the first."""
+    again: bool = False
+    """Replace the copy that exists. It stays if the conversion fails."""
 
 
 def _choices(converter: Converter, file: FoundFile) -> list[Choice]:
@@ -78,7 +82,7 @@ async def copies_of_file(installation: Installation, id: str, file_id: str) -> F
 async def copy_file(
     installation: Installation, id: str, file_id: str, wanted: CopyRequest, agent: str
 ) -> CopyRecord:
-    """A copy that exists already is given as it is."""
+    """A copy that exists already is given as it is, unless it is wanted `again`."""
     medium, row = await find_file(installation, id, file_id)
     file = FoundFile.model_validate(row.record)
     async with open_converter(installation) as converter:
@@ -91,14 +95,21 @@ async def copy_file(
             )
         async with installation.database.read() as transaction:
             copy = await transaction.scalar(_existing(order))
-        if copy is None:
+        if copy is None or wanted.again:
             async with opened(installation.store, medium) as disc:
-                copy = await make(installation, converter, disc, order, agent)
+                copy = await make(installation, converter, disc, order, agent, again=wanted.again)
+            await free_released(installation)
     return CopyRecord.model_validate(copy, from_attributes=True)
 
 
 async def make(
-    installation: Installation, converter: Converter, disc: Disc, order: Order, agent: str
+    installation: Installation,
+    converter: Converter,
+    disc: Disc,
+    order: Order,
+    agent: str,
+    *,
+    again: bool = False,
 ) -> AccessCopy:
     """BadInput and Unavailable are noted as the file's failure, and raised."""
     store, file = installation.store, order.file
@@ -111,17 +122,20 @@ async def make(
             await note_failure(installation, order, str(error), agent)
             raise
         await asyncio.to_thread(lease.keep, Staged(report.sha256, report.size, made))
-        return await _record(installation, order, report, agent)
+        return await _record(installation, order, report, agent, again)
 
 
 async def _record(
-    installation: Installation, order: Order, report: Report, agent: str
+    installation: Installation, order: Order, report: Report, agent: str, again: bool
 ) -> AccessCopy:
     stem = _EXTENSION.sub("", order.file.path.rpartition("/")[2])
     async with installation.database.write() as transaction:
         await find(transaction, order.medium.artifact_id, STAFF)
-        if made_meanwhile := await transaction.scalar(_existing(order)):
-            return made_meanwhile
+        if earlier := await transaction.scalar(_existing(order)):
+            if not again:
+                release(transaction, [report.sha256])
+                return earlier
+            await drop_copies(transaction, [earlier], agent)
         copy = AccessCopy(
             id=new_id(),
             source_path=order.file.path,
@@ -135,6 +149,19 @@ async def _record(
         transaction.add_all([copy, _event(order, agent, outcome="success", **told)])
         await transaction.execute(delete(CopyFailure).filter_by(**_identity(order)))
     return copy
+
+
+async def drop_copies(transaction: Transaction, copies: Sequence[AccessCopy], agent: str) -> None:
+    """Of one artifact. Call `free_released` once the transaction has ended."""
+    were = [{"id": copy.id, "name": copy.name, "sha256": copy.sha256} for copy in copies]
+    detail = {"access_copies": {"from": were, "to": None}}
+    transaction.add(
+        Event(artifact_id=copies[0].artifact_id, type="modification", agent=agent, detail=detail)
+    )
+    release(transaction, (copy.sha256 for copy in copies))
+    for copy in copies:
+        await transaction.delete(copy)
+    await transaction.flush()
 
 
 async def note_failure(installation: Installation, order: Order, cause: str, agent: str) -> None:

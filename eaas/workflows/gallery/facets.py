@@ -11,6 +11,7 @@ from eaas.base.models import Model
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.evaluations import Rating
+from eaas.catalog.tables.holdings import Deletion
 from eaas.catalog.tables.search import SearchTerm, facet_term
 from eaas.media.summary import FAMILY_NAMES
 from eaas.metadata.evaluations import LEVEL_NAMES, NOT_EVALUATED
@@ -57,7 +58,11 @@ async def count_facets(installation: Installation, audience: Audience) -> Facets
     await refresh_stale_ratings(installation)
     kept = installation.shared(_FacetCache).setdefault(audience, _CachedFacets())
     async with kept.counting, installation.database.read() as transaction:
-        last_change = await transaction.scalar(select(func.max(Artifact.updated_at)))
+        moments = [
+            await transaction.scalar(select(func.max(at)))
+            for at in (Artifact.updated_at, Deletion.at)
+        ]
+        last_change = max(filter(None, moments), default=None)
         if not kept.facets or kept.last_change != last_change or time.monotonic() > kept.until:
             kept.facets = await _count(transaction, audience)
             kept.last_change, kept.until = last_change, time.monotonic() + _KEPT_SECONDS

@@ -1,6 +1,6 @@
 """Deleting every row that belongs to an artifact, in one transaction."""
 
-from sqlalchemy import ColumnElement, Table, delete, or_, select
+from sqlalchemy import ColumnElement, Table, delete, or_, select, update
 
 from eaas.base.dates import now
 from eaas.catalog.database import Transaction
@@ -14,6 +14,7 @@ from eaas.catalog.tables.environments import Draft
 from eaas.catalog.tables.events import Event
 from eaas.catalog.tables.holdings import Deletion
 from eaas.catalog.tables.jobs import Job
+from eaas.catalog.tables.scans import ScanFile
 from eaas.workflows.app.freeing import release, release_disks
 from eaas.workflows.artifacts.disclosure import was_ever_public
 from eaas.workflows.needs.graph.merging import KEPT
@@ -55,6 +56,10 @@ async def delete_artifact_rows(
     await _leave_graph(transaction, artifact_module(id))
     await _leave_drafts(transaction, id, merged_into)
     await _forget_jobs(transaction, id)
+    scanned = update(ScanFile).filter_by(artifact_id=id)
+    await transaction.execute(
+        scanned.values(artifact_id=merged_into, sidecar_due=ScanFile.sidecar_due + 1)
+    )
     await transaction.flush()
     transaction.expunge(artifact)
     artifacts = whole_schema().tables[Artifact.__tablename__]
@@ -99,5 +104,6 @@ async def _leave_drafts(transaction: Transaction, id: str, successor: str | None
 
 
 async def _forget_jobs(transaction: Transaction, id: str) -> None:
-    """A runner stops a job whose row has gone."""
+    """A runner stops a job whose row has gone. Its ingests would link to nothing."""
     await transaction.execute(delete(Job).filter_by(subject=id))
+    await transaction.execute(delete(Job).where(Job.result["artifact"].as_string() == id))

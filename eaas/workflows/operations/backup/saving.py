@@ -8,8 +8,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
-from sqlalchemy import select, union
-
 from eaas import __version__
 from eaas.base.dates import now
 from eaas.base.errors import BadInput, Unavailable
@@ -20,12 +18,11 @@ from eaas.catalog.copying import copy_rows, new_catalogue
 from eaas.catalog.database import Transaction
 from eaas.catalog.engine_selection import POSTGRESQL_NOTE, SQLITE_FILE
 from eaas.catalog.engines.sqlite import Sqlite
-from eaas.catalog.file_references import holdings
+from eaas.catalog.file_references import holdings, named_disks
 from eaas.catalog.store import Blob, Staged, checksum, stage
-from eaas.catalog.tables.changes import KeptChanges
-from eaas.catalog.tables.environments import Draft
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.operations.backup.archive import FILE_SYSTEMS_OWN, Archive, Entry, Manifest
+from eaas.workflows.operations.backup.holders import remember
 
 _TEMPORARY = {"sessions", "ingests", "films", "converting", "uploads", "locks", FILE_SYSTEMS_OWN}
 _CACHES = {"cache", "unpacked"}
@@ -162,11 +159,12 @@ async def back_up(
     if archive.root.is_relative_to(installation.folder):
         raise BadInput(f"{destination}: inside the data folder; keep a backup somewhere else")
     async with entered_in_thread(archive.writing()):
+        await remember(installation, archive.root)
         collector = Collector(installation, archive, check=check)
         # The long part comes first, so that the state that is chosen has little time to age.
         await in_thread(collector.store, progress)
         async with installation.database.read() as transaction:
-            disk_folders = await _disk_folders(transaction)
+            disk_folders = await named_disks(transaction)
         await asyncio.to_thread(collector.mutable_disks, disk_folders)
         async with entered_in_thread(archive.files.staging()) as folder:
             named = await _snapshot(installation, collector, folder / "catalogue", progress)
@@ -208,10 +206,10 @@ async def _named_files(
     installation: Installation, collector: Collector, state: Transaction
 ) -> _Named | None:
     """None if the state is too old. A file is deleted only after the catalogue has let it go."""
-    disk_folders = await _disk_folders(state)
+    disk_folders = await named_disks(state)
     mutable_disks = await asyncio.to_thread(collector.mutable_disks, disk_folders)
     async with installation.database.read() as latest:
-        if not disk_folders <= await _disk_folders(latest):
+        if not disk_folders <= await named_disks(latest):
             return None
     stored = await in_thread(collector.store, unwatched)
     lost = {held.sha256: held.what for held in await holdings(state) if held.sha256 not in stored}
@@ -231,8 +229,3 @@ async def _named_files(
     return _Named(
         [*stored.values(), *(e for disks in mutable_disks.values() for e in disks)], problems
     )
-
-
-async def _disk_folders(transaction: Transaction) -> set[str]:
-    folders = await transaction.scalars(union(select(KeptChanges.folder), select(Draft.folder)))
-    return set(filter(None, folders))

@@ -29,22 +29,32 @@ export async function showCopies(place, route, file) {
   const format = document.createElement("select");
   format.append(...options);
   const make = element("button", { className: "button" }, "Make a copy");
+  const remove = element("button", { className: "button", name: "delete" }, "Delete the copy");
   const [output, result] = [element("output"), element("div")];
   const field = element("label", { className: "field" }, "Access copy", format);
-  const form = element("form", { className: "copy-choice" }, field, make, output);
+  const form = element("form", { className: "copy-choice" }, field, make, remove, output);
 
   function show() {
     const copy = made.get(format.value);
-    make.hidden = !!copy;
+    make.textContent = copy ? "Make it again" : "Make a copy";
+    make.hidden = !formats.some(({ id }) => id === format.value);
+    remove.hidden = !copy;
     result.replaceChildren(...(copy ? shown(copy, apiUrl(`${route}/copies/${copy.id}`)) : []));
     output.className = "failed";
     output.textContent = copy ? "" : (failures.find((f) => f.format === format.value)?.cause ?? "");
   }
 
-  onSubmit(form, async (_, tell) => {
-    tell("Converting…");
-    const copy = await call("POST", own, { body: { format: format.value } });
-    made.set(copy.format, copy);
+  onSubmit(form, async (data, tell) => {
+    const chosen = format.value;
+    if (data.has("delete")) {
+      await call("DELETE", `${route}/copies/${made.get(chosen)?.id}`);
+      made.delete(chosen);
+    } else {
+      tell("Converting…");
+      const body = { format: chosen, again: made.has(chosen) };
+      made.set(chosen, await call("POST", own, { body }));
+    }
+    document.dispatchEvent(new Event("copieschange"));
     show();
     format.focus({ preventScroll: true });
     return "";
@@ -107,6 +117,7 @@ export function convertAll(section, route) {
   const bar = part(form, "progress", HTMLProgressElement);
   const start = part(form, "[value=start]", HTMLButtonElement);
   const stop = part(form, "[value=stop]", HTMLButtonElement);
+  const remove = part(form, "[value=delete]", HTMLButtonElement);
   const summary = part(form, "[role=status]", HTMLElement);
   const failures = part(form, ".copy-failures", HTMLElement);
   const follow = poller(update, POLL_MS);
@@ -119,6 +130,7 @@ export function convertAll(section, route) {
     const { running, total, converted, failed, problem } = state;
     const hadFocus = form.contains(document.activeElement) && stop.hidden === running;
     [bar.hidden, stop.hidden, start.hidden] = [!running, !running, running || converted >= total];
+    remove.hidden = running || !converted;
     if (hadFocus) (running ? stop : start).focus({ preventScroll: true });
     [bar.max, bar.value] = [total || 1, converted + failed];
     const counts = `${converted} of ${total} converted${failed ? `, ${failed} failed` : ""}.`;
@@ -131,11 +143,17 @@ export function convertAll(section, route) {
   }
 
   onSubmit(form, async (data) => {
-    await call(data.get("action") === "stop" ? "DELETE" : "POST", `${route}/conversion`);
+    const action = data.get("action");
+    if (action !== "delete") {
+      await call(action === "stop" ? "DELETE" : "POST", `${route}/conversion`);
+    } else if (confirm("Delete all of this work's access copies? They can be made again.")) {
+      await call("DELETE", `${route}/copies`);
+    }
     await follow();
     return "";
   });
   follow();
+  document.addEventListener("copieschange", follow);
 
   const sharing = part(section, "#copies-public", HTMLFormElement);
   const box = part(sharing, "input", HTMLInputElement);
