@@ -53,6 +53,7 @@ STAFF_PAGES = [
     "/sparql",
     "/reports",
     "/first-look",
+    "/jobs",
     "/account",
     "/accounts",
     "/sessions",

@@ -97,7 +97,7 @@ async def test_a_database_that_cannot_be_used_is_explained(
 
 
 def test_the_doctor_tries_the_database(postgresql, tmp_path, monkeypatch):
-    monkeypatch.setattr(doctor, "_emulators", list)
+    monkeypatch.setattr(doctor, "_emulators", lambda data: [])
     for name, ok, detail in [("postgres", True, "no catalogue yet"), ("x", False, "be reached")]:
         monkeypatch.setenv("EAAS_DATABASE_URL", postgresql.url(name))
         (check,) = (each for each in doctor.diagnose(tmp_path).checks if each.name == "Database")

@@ -71,8 +71,8 @@ async def test_a_bag_gives_the_same_artifact_which_resumes(installation, work, e
         (await export_artifact(i, work)).model_dump() for i in (installation, elsewhere)
     ]
     assert after["events"].pop()["type"] == "import"
-    # tests/copies takes access copies round.
-    assert all(value for key, value in before.items() if "copies" not in key)
+    # Access copies and stand-ins have round trips of their own.
+    assert all(value for key, value in before.items() if "copies" not in key and key != "stand_in")
     assert after == before
     async with controller_of(elsewhere) as controller:
         session = await play.start_session(elsewhere, controller, work, None, "here", PUBLIC)

@@ -36,7 +36,8 @@ async def take(installation, path, **described):
 
 async def test_every_environment_of_the_interface_ships(installation):
     found = {status.id: status.needs for status in await list_environments(installation)}
-    assert [id for id, needs in found.items() if not needs] == ["director", "dos", "pc-boot"]
+    ready = [id for id, needs in found.items() if not needs]
+    assert ready == ["director", "dos", "pc-boot", "wine"]
     systems = "windows-3.11 windows-95 windows-98 windows-xp mac-os-9-qemu mac-os-x"
     for id in systems.split():
         assert found[id] == [f"a system disk (run `eaas environments supply {id} --disk FILE`)"]

@@ -23,6 +23,7 @@ from eaas.workflows.environments.runtimes import list_projectors, name_file, nam
 from eaas.workflows.ingest.intake import ingest
 from eaas.workflows.needs.gaps import work_gap
 from eaas.workflows.needs.offers import accept_offers, list_offers
+from eaas.workflows.needs.proposals import propose_for
 from eaas.workflows.playback.view_paths import view_path_of
 from tests.media.characterise.specimens import (
     mac_binary,
@@ -174,8 +175,11 @@ async def test_a_macintosh_projectors_movies_reach_the_runtime(installation, add
     program = mac_binary(b"Piece", b"APPL", inside, resource_fork((b"CODE", 0, b"code")))
     folder = write_folder(tmp_path / "a", {"Piece.bin": program})
     work = (await ingest(installation, [folder], Description(), agent="test")).artifact
-    assert work.environment == "wine"
+    choices = {each.id: each for each in (await propose_for(installation, work.id)).environments}
+    assert (work.environment, choices["wine"].needs_runtime) == ("mac-os-8", "director")
     await name_held(installation, "wine", (await add("b", STUB)).id, "Show/Stub.exe", None, "test")
+    assert (await propose_for(installation, work.id)).environments[0].id == "wine"
+    await describe(installation, work.id, Description(environment="wine"), "ada")
     found = await view_path(installation, work)
     stub = tmp_path / "c" / found.startup.runtime.program
     stub.parent.mkdir(parents=True)
