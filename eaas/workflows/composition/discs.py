@@ -20,6 +20,7 @@ from eaas.catalog.store import Store
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.changes import KeptChanges
 from eaas.catalog.tables.copies import AccessCopy, CopyFailure
+from eaas.catalog.tables.environments import Draft
 from eaas.catalog.tables.events import Event
 from eaas.catalog.tables.media import Medium, MediumFile
 from eaas.media.arrangement import MOST_MEDIA
@@ -157,11 +158,20 @@ async def refuse_twin(transaction: Transaction, wanted: Plan, *ours: str) -> Non
         )
 
 
+async def _refuse_drafts(transaction: Transaction, artifact: Artifact) -> None:
+    """A draft keeps what its guest wrote to a floppy by that floppy's place."""
+    if any(medium.kind == "floppy" for medium in artifact.media):
+        for draft in await transaction.scalars(select(Draft).where(Draft.folder.is_not(None))):
+            if artifact.id in draft.artifacts:
+                raise Conflict(f"The draft {draft.id} uses its floppies. Save or discard it first.")
+
+
 async def carry_out(
     transaction: Transaction, artifact: Artifact, wanted: Plan, agent: str, **detail: Any
 ) -> list[str]:
     """Returns notes for the curator. Media that the artifact still has and the plan lacks go."""
     await refuse_twin(transaction, wanted, artifact.id)
+    await _refuse_drafts(transaction, artifact)
     frozen = await state_to_start_from(transaction, artifact)
     fitting = [k for k in await kept_with(transaction, artifact) if not why_outdated(k, artifact)]
     before = listed(artifact.media)
