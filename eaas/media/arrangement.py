@@ -10,6 +10,7 @@ from pathlib import Path
 from eaas.base.errors import BadInput
 from eaas.base.text import file_name
 from eaas.media.containers import group
+from eaas.media.containers.checksum_files import is_checksum_file
 from eaas.media.mastering import loose_files
 
 MOST_MEDIA = 100
@@ -17,7 +18,7 @@ MOST_MEDIA = 100
 PICTURES = {".png", ".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".bmp", ".webp"}
 _PAPERS = {
     *(".txt", ".md", ".nfo", ".rtf", ".pdf", ".doc", ".docx", ".odt", ".htm", ".html", ".log"),
-    *(".yaml", ".yml", ".json", ".xml", ".csv", ".xlsx", ".md5", ".sha1", ".sha256", ".sfv"),
+    *(".yaml", ".yml", ".json", ".xml", ".csv", ".xlsx"),
     *(".db", ".ini", ".m3u", ".toc"),
 }
 _PROGRAM_MARKS = (b"MZ", b"RIFX", b"XFIR", b"Joy!")
@@ -63,9 +64,11 @@ def arrange(paths: Sequence[Path]) -> Arrangement:
 
 
 def without_companions(paths: Sequence[Path]) -> list[Path]:
-    """A shell's `*` names both a sheet and its tracks, of which the sheet is enough."""
+    """A shell's `*` names a sheet, its tracks and their checksums, of which the first is enough."""
     files = [path for path in paths if path.is_file()] if len(paths) > 1 else []
-    companions = {path for images in _images_among(files) for path in images[1:]}
+    found = _images_among(files)
+    companions = {path for images in found for path in images[1:]}
+    companions.update(filter(is_checksum_file, files if found else ()))
     return [path for path in paths if path not in companions]
 
 
@@ -162,7 +165,8 @@ def _only_accompany(others: list[Path], images: list[list[Path]]) -> bool:
 
 
 def _accompanies(path: Path) -> bool:
-    return path.name.startswith(".") or path.suffix.lower() in PICTURES | _PAPERS
+    is_paper = path.suffix.lower() in PICTURES | _PAPERS or is_checksum_file(path)
+    return is_paper or path.name.startswith(".")
 
 
 def _is_program(path: Path) -> bool:

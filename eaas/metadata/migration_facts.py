@@ -23,6 +23,7 @@ _FACETS = {
     ),
     "reference": ("network",),
 }
+_PERIPHERAL = "hardware peripheral"
 _DRIVES = {"cdrom": "CD-ROM drive", "floppy": "Floppy disk drive", "disk": "Hard disk"}
 
 
@@ -47,22 +48,25 @@ def significant_properties(export: Export) -> dict[str, object]:
     return {name: value for name, value in properties.items() if value is not None}
 
 
-def components(environment: Environment) -> Iterator[tuple[str, str]]:
-    """The function and the name of each part of its machine."""
+def components(environment: Environment) -> Iterator[tuple[tuple[str, ...], str]]:
+    """The functions, the most general first, and the name of each part of its machine."""
     machine = environment.document()["machine"]
     cpu = machine.get("cpu", "none")
-    yield "processor", environment.machine.architecture + (f" {cpu}" if cpu != "none" else "")
+    yield (
+        ("chip", "processor"),
+        environment.machine.architecture + (f" {cpu}" if cpu != "none" else ""),
+    )
     if "memory_mb" in machine:
-        yield "memory", f"{machine['memory_mb']} MB"
+        yield ("memory",), f"{machine['memory_mb']} MB"
     if machine.get("type", "none") != "none":
-        yield "motherboard", machine["type"]
+        yield ("motherboard",), machine["type"]
     for kind in dict.fromkeys(drive.kind for drive in environment.drives):
-        yield "storage device", _DRIVES[kind]
+        yield (_PERIPHERAL, "storage device"), _DRIVES[kind]
     screen = environment.display
-    yield "peripheral", f"Display, {screen.width} × {screen.height}, {screen.colour_depth} bits"
+    yield (_PERIPHERAL,), f"Display, {screen.width} × {screen.height}, {screen.colour_depth} bits"
     if "video" in machine:
-        yield "peripheral", f"Video card {machine['video']}"
+        yield (_PERIPHERAL,), f"Video card {machine['video']}"
     for card in machine.get("sound", ()):
-        yield "peripheral", f"Sound card {card}"
+        yield (_PERIPHERAL,), f"Sound card {card}"
     if "pointer" in machine:
-        yield "peripheral", machine["pointer"].capitalize()
+        yield (_PERIPHERAL,), machine["pointer"].capitalize()

@@ -1,5 +1,6 @@
 """PREMIS 3."""
 
+from eaas.metadata.constraints import Statute
 from eaas.metadata.inventory import Part
 from eaas.metadata.markup import XSI, Element, add, add_each, document, root
 from eaas.metadata.preservation import OPEN_TO, Entity, Happening, Preservation
@@ -32,6 +33,8 @@ def premis(preservation: Preservation) -> Element:
         _identifier(agent, "agent", f"agent/{name}")
         add_each(agent, agentName=name, agentType=type)
     _rights(add(add(whole, "rights"), "rightsStatement"), preservation)
+    for number, statute in enumerate(preservation.statutes, 1):
+        _statute(add(add(whole, "rights"), "rightsStatement"), preservation.id, number, statute)
     return whole
 
 
@@ -48,7 +51,11 @@ def _describe(element: Element, entity: Entity, carrier: str | None) -> None:
             significantPropertiesValue=value,
         )
     if entity.part:
-        _characteristics(add(element, "objectCharacteristics"), entity.part)
+        _characteristics(characteristics := add(element, "objectCharacteristics"), entity.part)
+        for type, targets in entity.inhibitors.items():
+            inhibitor = add_each(add(characteristics, "inhibitors"), inhibitorType=type)
+            for target in targets:
+                add(inhibitor, "inhibitorTarget", target)
     for level, function in enumerate(entity.functions, 1):
         add_each(
             add(element, "environmentFunction"),
@@ -104,6 +111,18 @@ def _event(element: Element, event: Happening) -> None:
     for role, linked in (("source", event.source), ("outcome", event.result)):
         if linked:
             add(_identifier(element, "linkingObject", linked), "linkingObjectRole", role)
+
+
+def _statute(statement: Element, work: str, number: int, statute: Statute) -> None:
+    _identifier(statement, "rightsStatement", f"{work}/statute/{number}")
+    add(statement, "rightsBasis", "statute")
+    add_each(
+        add(statement, "statuteInformation"),
+        statuteJurisdiction=statute.jurisdiction or "unknown",
+        statuteCitation=statute.citation,
+        statuteNote=statute.note,
+    )
+    _identifier(statement, "linkingObject", work)
 
 
 def _rights(statement: Element, preservation: Preservation) -> None:

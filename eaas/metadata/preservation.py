@@ -1,12 +1,14 @@
 """An export in the terms of the PREMIS data dictionary, from which its XML and RDF are written."""
 
 import json
+import uuid
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
 from eaas.catalog.tables.artifacts import Access
 from eaas.metadata.captures import CaptureRecord
+from eaas.metadata.constraints import inhibitors, statutes
 from eaas.metadata.dublin_core import MEDIA
 from eaas.metadata.evaluations import EvaluationRecord
 from eaas.metadata.export import Export
@@ -24,6 +26,9 @@ _EVENT_TYPES = {
     "first look": "rendering",
     "import": "ingestion",
 }
+_IDS = uuid.UUID("0b3c7a52-6f0e-4d0b-9a54-1e2f6c8d7a31")
+_ARCHITECTURE = ("hardware", "hardware architecture")
+_EMULATOR = ("software", "software application", "emulator")
 _FUNCTIONS = {
     "firmware": "firmware",
     "system": "operating system",
@@ -58,6 +63,8 @@ class Entity:
     version: str | None = None
     note: str = ""
     properties: dict[str, str] = field(default_factory=dict)
+    inhibitors: dict[str, list[str]] = field(default_factory=dict)
+    """Of a file: the targets of each type."""
     relationships: list[Relationship] = field(default_factory=list)
 
     def requires(self, other: "Entity") -> None:
@@ -97,6 +104,9 @@ class Preservation:
         self._add(Entity("store", "intellectualEntity", "eaas store", functions=functions))
         for part in parts:
             self.add_file(part)
+        for path, found in inhibitors(export, parts).items():
+            self.entities[self.file_id(path)].inhibitors = found
+        self.statutes = statutes(export)
         for revision in export.view_paths:
             environment = self._add_environment(revision)
             if revision is export.view_path:
@@ -176,15 +186,15 @@ class Preservation:
         whole = add("", environment.name, str(revision.revision), "software", "view path")
         whole.note = environment.description
         version = self._emulator_version(revision)
-        emulator = add("/emulator", environment.emulator, version, "software", "emulator")
-        below = add("/machine", environment.machine.architecture, None, "hardware", "computer")
+        emulator = add("/emulator", environment.emulator, version, *_EMULATOR)
+        below = add("/machine", environment.machine.architecture, None, *_ARCHITECTURE)
         hardware = environment.document()
         below.note = _text({key: hardware[key] for key in ("machine", "drives", "display")})
         below.requires(emulator)
         whole.requires(emulator)
         whole.requires(below)
-        for number, (function, name) in enumerate(components(environment), 1):
-            below.requires(add(f"/machine/{number}", name, None, "hardware", function))
+        for number, (functions, name) in enumerate(components(environment), 1):
+            below.requires(add(f"/machine/{number}", name, None, "hardware", *functions))
         for number, software in enumerate(environment.software, 1):
             function = _FUNCTIONS[software.kind]
             layer = add(
@@ -299,6 +309,11 @@ class _Migrations:
             self._whole.file_id(copy_part(copy).path) if copy else None,
             tuple(copy.converters) if copy else (),
         )
+
+
+def identifier(id: str) -> uuid.UUID:
+    """The same wherever the artifact is held."""
+    return uuid.uuid5(_IDS, id)
 
 
 def _environment_id(environment: str, revision: int) -> str:

@@ -1,6 +1,5 @@
 """Turtle, in Dublin Core terms and the PREMIS 3 ontology."""
 
-import uuid
 from collections.abc import Iterator
 
 from pyoxigraph import Literal, NamedNode, RdfFormat, Triple, serialize
@@ -8,7 +7,7 @@ from pyoxigraph import Literal, NamedNode, RdfFormat, Triple, serialize
 from eaas.metadata import dublin_core
 from eaas.metadata.inventory import Part
 from eaas.metadata.markup import timestamp
-from eaas.metadata.preservation import Entity, Happening, Preservation
+from eaas.metadata.preservation import Entity, Happening, Preservation, identifier
 
 PREFIXES = {
     "dcterms": "http://purl.org/dc/terms/",
@@ -31,14 +30,12 @@ _RELATIONS = {
     "requires": "relation:req",
 }
 _ALSO = {"has source": "dcterms:source", "requires": "dcterms:requires"}
-_IDS = uuid.UUID("0b3c7a52-6f0e-4d0b-9a54-1e2f6c8d7a31")
 
 Value = NamedNode | Literal | str | int | None
 
 
 def node(id: str) -> NamedNode:
-    """The same wherever the artifact is held."""
-    return NamedNode(uuid.uuid5(_IDS, id).urn)
+    return NamedNode(identifier(id).urn)
 
 
 def rdf_document(preservation: Preservation) -> bytes:

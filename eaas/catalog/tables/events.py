@@ -21,6 +21,7 @@ EventType = Literal[
     "first look",
     "import",
     "provenance",
+    "validation",
     "migration",
     "deletion",
 ]

@@ -18,7 +18,7 @@ app = typer.Typer()
 @app.command()
 def ingest(
     paths: Annotated[
-        list[Path], typer.Argument(metavar="PATH...", help="Images, sheets, METS files or folders.")
+        list[Path], typer.Argument(metavar="PATH...", help="Images, sheets, bags, METS or folders.")
     ],
     title: Annotated[str | None, typer.Option(help="The title; else the file's name.")] = None,
     environment: Annotated[
@@ -40,12 +40,13 @@ def ingest(
     from eaas.cli.progress import progress_bar
     from eaas.media.arrangement import sets_among, without_companions
     from eaas.workflows.artifacts.records import Description
+    from eaas.workflows.ingest.bags import whole_bags
     from eaas.workflows.ingest.intake import ingest as ingest_one
     from eaas.workflows.ingest.mets_files import without_listed
 
     given = {"title": title, "environment": environment, "archival_id": archival_id}
     description = validated(Description, {k: v for k, v in given.items() if v is not None})
-    paths = without_companions(without_listed(paths))
+    paths = without_companions(without_listed(whole_bags(paths)))
     sets = [paths] if as_set else sets_among(paths)
     reports: list[dict[str, Any]] = []
 

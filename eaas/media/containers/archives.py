@@ -15,8 +15,17 @@ from typing import IO
 
 from eaas.base.errors import BadInput
 from eaas.base.text import printable
+from eaas.media.containers.checksum_files import is_checksum_file
 from eaas.media.containers.layout import STANDARD_GAP
-from eaas.media.containers.signatures import HEAD, SHEETS, TAIL, identify, stride_of
+from eaas.media.containers.signatures import (
+    HEAD,
+    SHEET_HEAD,
+    SHEETS,
+    TAIL,
+    TEXT_SHEETS,
+    identify,
+    stride_of,
+)
 from eaas.media.containers.workspace import CHUNK, Workspace, read_at, write_sparse
 
 ARCHIVES = ("zip", "gzip", "xz")
@@ -65,6 +74,8 @@ def _peek(stream: IO[bytes] | BufferedIOBase, name: str, size: int) -> str | Non
     kind = identify(head, head[-TAIL:] if size == len(head) else b"", size)
     if kind:
         return None if kind in ARCHIVES else kind
+    if size > SHEET_HEAD and (named := TEXT_SHEETS.get(Path(name).suffix.lower())):
+        return named
     if not any(head[16:2048]):
         # Nero begins with the empty gap before the first track.
         head += stream.read(_NERO_HEAD - len(head))
@@ -159,7 +170,10 @@ def _wanted(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
     discs = [member for member, kind in zip(members, kinds, strict=True) if kind]
     # A boot floppy among the loose files of a CD is not what the ZIP is about.
     share = sum(disc.file_size for disc in discs) / max(1, sum(m.file_size for m in members))
-    return [] if len(members) - len(discs) > _FEW_FILES and share < 0.5 else discs
+    if not discs or (len(members) - len(discs) > _FEW_FILES and share < 0.5):
+        return []
+    lists = (m for m in members if is_checksum_file(Path(m.filename)) and not _obstacle(m))
+    return list(dict.fromkeys((*discs, *lists)))
 
 
 def _extract_zip(path: Path, folder: Path, workspace: Workspace) -> tuple[list[Path], list[str]]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from eaas.base.errors import BadInput
+from eaas.base.text import human_size
 from eaas.media.containers.layout import SESSION_GAP, STANDARD_GAP, Layout, Run, StoredTrack
 from eaas.media.containers.signatures import MAX_SHEET
 from eaas.media.containers.workspace import Workspace, read_at
@@ -47,6 +48,9 @@ def _chunks(path: Path) -> Iterator[tuple[bytes, bytes]]:
     table = read_at(path, int.from_bytes(tail[4:] if tail[:4] == b"NER5" else tail[8:]), MAX_SHEET)
     at = 0
     while not table.startswith(b"END!", at):
+        if at + 8 > len(table) == MAX_SHEET:
+            limit = human_size(MAX_SHEET)
+            raise BadInput(f"{path}: its table of tracks is damaged, or past the limit of {limit}")
         name, size = struct.unpack_from(">4sI", table, at)
         yield name, table[at + 8 : at + 8 + size]
         at += 8 + size

@@ -9,7 +9,17 @@ from pathlib import Path
 from eaas.base.errors import BadInput
 from eaas.media.containers import archives, clonecd, cue, mds
 from eaas.media.containers.companions import Companions
-from eaas.media.containers.signatures import HEAD, SHEETS, TAIL, identify
+from eaas.media.containers.signatures import (
+    HEAD,
+    MAX_SHEET,
+    SHEET_HEAD,
+    SHEETS,
+    TAIL,
+    TEXT_SHEETS,
+    identify,
+    is_long_sheet,
+)
+from eaas.media.containers.workspace import read_at
 
 _SMALLEST = 16
 _COMPANIONS = {"bin/cue": cue.companions, "ccd": clonecd.companions, "mdf/mds": mds.companions}
@@ -36,7 +46,10 @@ def outer_kind(path: Path) -> str | None:
         if status.st_size > HEAD:
             file.seek(status.st_size - TAIL)
             tail = file.read(TAIL)
-    return identify(head, tail[-TAIL:], status.st_size)
+    kind = identify(head, tail[-TAIL:], status.st_size)
+    if not kind and status.st_size > SHEET_HEAD and (named := TEXT_SHEETS.get(path.suffix.lower())):
+        return named if is_long_sheet(read_at(path, 0, MAX_SHEET), status.st_size) else None
+    return kind
 
 
 def group(paths: Sequence[Path]) -> list[list[Path]]:
@@ -80,6 +93,10 @@ def sheet_for(image: Path) -> Path | None:
             for members in group(candidates):
                 if image in members:
                     return members[0]
+        # Without its sheet the image would lose its audio tracks, and nobody would be told.
+        for path in namesakes:
+            if recognise(path) in TEXT_SHEETS.values() and path.stat().st_size > MAX_SHEET:
+                return path
     return None
 
 

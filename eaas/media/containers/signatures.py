@@ -10,6 +10,8 @@ RAW_STRIDES = (2352, 2448, 2368)
 HEAD = 18 * 2448
 TAIL = 512
 MAX_SHEET = 1_000_000
+SHEET_HEAD = 16384
+TEXT_SHEETS = {".cue": "bin/cue", ".ccd": "ccd"}
 SHEETS = ("ccd", "mdf/mds", "bin/cue")
 """Where two describe one image, the earlier says more."""
 DISK_COPY_HEADER = 84
@@ -45,7 +47,7 @@ def identify(head: bytes, tail: bytes, size: int) -> str | None:
     for magic, name in _MAGIC:
         if head.startswith(magic):
             return name
-    return image_kind(head, size) or (_text_sheet(head) if size <= MAX_SHEET else None)
+    return image_kind(head, size) or _text_sheet(head)
 
 
 def image_kind(head: bytes, size: int) -> str | None:
@@ -145,8 +147,19 @@ def _is_disk_copy(head: bytes) -> bool:
     return data in _MAC_FLOPPIES and tags in (0, data // 512 * 12)
 
 
+def is_long_sheet(head: bytes, size: int) -> bool:
+    """For a file that is named as a sheet, whose tracks may lie beyond what `identify` reads.
+
+    `head` is its first `MAX_SHEET` bytes. One that is longer counts, so that it is refused as such.
+    """
+    text = head.decode(unicode_encoding(head), "replace")
+    if size > MAX_SHEET:
+        return "\0" not in text.rstrip("\0")
+    return any(_CUE_PROOF.match(line[:1000].strip()) for line in text.splitlines())
+
+
 def _text_sheet(head: bytes) -> str | None:
-    head = head[:16384]
+    head = head[:SHEET_HEAD]
     letters = head.upper().replace(b"\0", b"")
     if b"[CLONECD]" in letters[:200]:
         return "ccd"

@@ -11,7 +11,7 @@ from eaas.base.errors import BadInput, Unavailable, describe_os_error
 from eaas.base.progress import Progress, unwatched
 from eaas.base.sandbox import Sandbox
 from eaas.base.text import file_name
-from eaas.media.containers import archives, bare, chd, clonecd, cue, dmg, mds, nero
+from eaas.media.containers import archives, bare, chd, checksum_files, clonecd, cue, dmg, mds, nero
 from eaas.media.containers.disc import assemble
 from eaas.media.containers.layout import Layout
 from eaas.media.containers.medium import Unpacked
@@ -138,11 +138,14 @@ def _archive(path: Path, kind: str, workspace: Workspace) -> list[Unpacked]:
     ]
     if not groups:
         raise BadInput(f"{path}: not a disc image: {_why_not(min(files, key=natural_order))}")
+    used = {file for members in groups for file in members}
     try:
+        checked = checksum_files.check(used, (), workspace.progress)
         media = [_medium(members[0], workspace) for members in groups]
     except BadInput as error:
         raise BadInput(f"{path}: {str(error).replace(f'{folder}{os.sep}', '')}") from error
-    used = {file for members in groups for file in members}
+    media[0].warnings.extend(checked.warnings)
+    used.update(filter(checksum_files.is_checksum_file, files))
     if others := [file_name(Path(name)) for name in names if folder / name not in used]:
         listed = ", ".join(others[:5]) + (f" and {len(others) - 5} more" if others[5:] else "")
         media[0].warnings.append(f"The ZIP also holds files that are part of no disc: {listed}.")

@@ -35,13 +35,17 @@ class Workspace:
 
     def expand(self, path: Path, size: int) -> None:
         """Count decompressed bytes. Containers inside one another share one limit."""
-        limit = min(MAX_EXPANDED, max(ANY_RATIO_UP_TO, MAX_RATIO * self.source_size))
+        limit = expansion_limit(self.source_size)
         self.expanded += size
         if self.expanded > limit:
             raise BadInput(
                 f"{path}: expands to more than {human_size(limit)}, the limit for a file of "
                 f"{human_size(self.source_size)}; if it is genuine, unpack it yourself"
             )
+
+
+def expansion_limit(source_size: int) -> int:
+    return min(MAX_EXPANDED, max(ANY_RATIO_UP_TO, MAX_RATIO * source_size))
 
 
 def write_sparse(target: Path, chunks: Iterable[bytes], advance: Advance, at: int = 0) -> None:

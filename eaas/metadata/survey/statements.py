@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from eaas.metadata.constraints import Inhibitor, Statute
 from eaas.metadata.markup import Element
 from eaas.metadata.survey.mapping import leaves
 
@@ -104,6 +105,28 @@ def rights(contents: list[Element]) -> list[str]:
     for content in contents:
         lines += [(found.text or "").strip() for found in content.iter("{*}RightsDeclaration")]
     return list(dict.fromkeys(filter(None, lines)))
+
+
+def statutes(contents: list[Element]) -> list[Statute]:
+    found = (
+        Statute(
+            citation=text_at(statute, "statuteCitation"),
+            jurisdiction=text_at(statute, "statuteJurisdiction"),
+            note=text_at(statute, "statuteNote"),
+        )
+        for statute in premis(contents, "statuteInformation")
+    )
+    return [statute for statute in dict.fromkeys(found) if statute.citation]
+
+
+def inhibitors(contents: list[Element], file: str) -> list[Inhibitor]:
+    """Without their keys, which stay in the METS file."""
+    return [
+        Inhibitor(file=file, type=type, target=target)
+        for found in premis(contents, "inhibitors")
+        if (type := text_at(found, "inhibitorType"))
+        for target in [each.text or "" for each in found.iterfind("{*}inhibitorTarget")] or [""]
+    ]
 
 
 def _in_words(leaf: str) -> str:

@@ -1,19 +1,22 @@
 """What was handed in, copied and checksummed beside the store. Everything here blocks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from eaas.base.errors import BadInput
 from eaas.base.progress import Progress
 from eaas.base.text import file_name
 from eaas.catalog.store import Staged, checksum, stage
+from eaas.catalog.tables.events import Event
 from eaas.media.arrangement import Arrangement, arrange
+from eaas.media.containers.checksum_files import Checked, Verified, check, is_checksum_file
 from eaas.media.examination import Source, survey, unpack_all
 from eaas.media.findings import Survey
 from eaas.media.folder_archive import archive_folder
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import Description
+from eaas.workflows.ingest.bags import Unbagged, unbag
 from eaas.workflows.ingest.identities import digest
 from eaas.workflows.ingest.mets_package import Handover, open_package
 from eaas.workflows.ingest.papers import read_description, read_thumbnail
@@ -41,6 +44,8 @@ class Delivery:
     warnings: list[str]
     handover: Handover | None
     """Of a METS package."""
+    bags: Unbagged
+    verified: list[Verified]
 
     @property
     def fingerprint(self) -> str:
@@ -53,12 +58,19 @@ def receive(
     for path in paths:
         if installation.folder.is_relative_to(path.resolve()):
             raise BadInput(f"{path}: holds the data folder, so it cannot be ingested")
-    arrangement, handover = open_package(paths, workspace, progress) or (arrange(paths), None)
-    warnings = list(arrangement.warnings)
-    description = handover.description if handover else read_description(arrangement, warnings)
+    bags = unbag(paths, workspace, progress)
+    with bags.naming_origins():
+        package = open_package(bags.paths, workspace, progress)
+        arrangement, handover = package or (arrange(bags.paths), None)
+        warnings = bags.warnings + arrangement.warnings
+        description = handover.description if handover else read_description(arrangement, warnings)
+        sources = unpack_all(arrangement, workspace, installation.sandbox, progress)
+        checked = _check_checksum_files(arrangement, sources, progress)
+    warnings += checked.warnings
     picture = read_thumbnail(arrangement, warnings)
+    # Only now, so that no tag is read as the description or the thumbnail.
+    bags.attach_tags(arrangement.attachments)
     stager = _Stager(workspace, progress)
-    sources = unpack_all(arrangement, workspace, installation.sandbox, progress)
     # A sheet and its image, named together, are one medium.
     media = list({(m := stager.medium(source)).identity: m for source in sources}.values())
     attachments = {name: stager.file(path) for name, path in arrangement.attachments.items()}
@@ -74,21 +86,44 @@ def receive(
         files,
         warnings,
         handover,
+        bags,
+        bags.verified + checked.verified,
     )
+
+
+def _check_checksum_files(
+    arrangement: Arrangement, sources: list[Source], progress: Progress
+) -> Checked:
+    discs = [file for s in sources if not s.is_folder for file in s.medium.originals]
+    loose = [file for s in sources if s.is_folder for file in s.medium.originals]
+    # Further down on a disc, a checksum file is part of the work and not about it.
+    tops = {source.path for source in sources}
+    loose = [file for file in loose if file.parent in tops or not is_checksum_file(file)]
+    return check(discs, [*loose, *arrangement.attachments.values()], progress)
 
 
 def characterise(
     installation: Installation, delivery: Delivery, progress: Progress
 ) -> list[Survey]:
+    with delivery.bags.naming_origins():
+        return [
+            survey(
+                medium.source,
+                medium.image.path if medium.image else None,
+                delivery.workspace,
+                installation.sandbox,
+                progress,
+            )
+            for medium in delivery.media
+        ]
+
+
+def validations(delivery: Delivery, artifact_id: str, agent: str) -> list[Event]:
+    """That the checksums which came with it were right."""
+    details = ({"outcome": "success", **asdict(verified)} for verified in delivery.verified)
     return [
-        survey(
-            medium.source,
-            medium.image.path if medium.image else None,
-            delivery.workspace,
-            installation.sandbox,
-            progress,
-        )
-        for medium in delivery.media
+        Event(artifact_id=artifact_id, type="validation", agent=agent, detail=detail)
+        for detail in details
     ]
 
 

@@ -14,7 +14,10 @@ from eaas.media.arrangement import (
     without_companions,
 )
 from eaas.media.containers import group
+from eaas.media.containers.checksum_files import is_checksum_file, subject_of
 from eaas.media.mastering import loose_files
+from eaas.metadata.bag.members import is_bag
+from eaas.workflows.ingest.bags import bags_among, whole_bags
 from eaas.workflows.ingest.mets_files import is_mets, mets_in, without_listed
 
 Grouping = Literal["auto", "one", "collection"]
@@ -46,12 +49,13 @@ class GroupedUpload:
 
 
 def divide(dropped: list[Path], grouping: Grouping) -> GroupedUpload:
-    dropped = without_listed(dropped)
+    dropped = without_listed(whole_bags(dropped))
     if grouping == "one":
         return GroupedUpload([Part(without_companions(dropped))])
     division = GroupedUpload()
-    _add_files(division, [path for path in dropped if path.is_file()])
-    folders = [path for path in dropped if path.is_dir()]
+    others = _add_bags(division, dropped)
+    _add_files(division, [path for path in others if path.is_file()])
+    folders = [path for path in others if path.is_dir()]
     if grouping == "collection":
         for folder in folders:
             _add_collection(division, folder)
@@ -83,6 +87,13 @@ def gathered(part: Part, workspace: Path) -> list[Path]:
     return [folder]
 
 
+def _add_bags(division: GroupedUpload, paths: list[Path]) -> list[Path]:
+    """Returns the other paths. A bag is never divided, since it is valid only as a whole."""
+    bags = [path for path in paths if not path.name.startswith("._") and is_bag(path)]
+    division.parts += [Part(members) for members in sets_among(bags)]
+    return [path for path in paths if path not in bags]
+
+
 def _add_files(division: GroupedUpload, files: list[Path]) -> None:
     files = [file for file in files if not file.name.startswith(".")]
     packages = [file for file in files if is_mets(file)]
@@ -91,6 +102,11 @@ def _add_files(division: GroupedUpload, files: list[Path]) -> None:
     images = group(files)
     parts = [Part(paths) for paths in sets_among(paths[0] for paths in images)]
     namesakes = {path.stem.casefold(): part for part in parts for path in part.paths}
+    namesakes |= {
+        path.name.casefold(): namesakes[files[0].stem.casefold()]
+        for files in images
+        for path in files
+    }
     only = parts[0] if len(parts) == 1 else None
     division.parts += parts
     for other in sorted(set(files).difference(*images)):
@@ -98,6 +114,10 @@ def _add_files(division: GroupedUpload, files: list[Path]) -> None:
         if suffix in _IMAGES:
             # Its ingest will say what is wrong with it.
             division.parts.append(Part([other]))
+        elif parts and is_checksum_file(other):
+            named = namesakes.get(subject_of(other))
+            for part in [named] if named else parts:
+                part.papers.append(other)
         elif suffix not in _ON_A_DISC and (owner := namesakes.get(other.stem.casefold(), only)):
             owner.papers.append(other)
         else:
@@ -111,6 +131,9 @@ def _add_folders(division: GroupedUpload, folders: list[Path]) -> None:
         if packages := [member for member in members if len(mets_in(member)) == 1]:
             division.parts += [Part([member]) for member in packages]
             _add_folders(division, [member for member in members if member not in packages])
+        elif any(bags_among(member, files) for member in members):
+            for member in members:
+                _add_collection(division, member)
         elif all(file.suffix.lower() in _PAPERWORK or file.name.startswith(".") for file in files):
             division.left_out += members
         elif len(members) == 1 and _is_collection(first, files):
@@ -120,7 +143,7 @@ def _add_folders(division: GroupedUpload, folders: list[Path]) -> None:
 
 
 def _add_collection(division: GroupedUpload, folder: Path) -> None:
-    inside = without_listed(sorted(folder.iterdir()))
+    inside = _add_bags(division, without_listed(sorted(folder.iterdir())))
     _add_files(division, [path for path in inside if path.is_file()])
     _add_folders(division, [path for path in inside if path.is_dir()])
 

@@ -16,6 +16,7 @@ from eaas.media.findings import FoundVolume, Survey
 from eaas.workflows.app.installation import open_installation
 from eaas.workflows.artifacts.records import Description
 from eaas.workflows.environments.readiness import list_environments
+from eaas.workflows.ingest.bags import unbag
 from eaas.workflows.needs.proposals import Proposal, propose
 
 
@@ -73,7 +74,9 @@ async def inspect(data: Path, path: Path, progress: Progress) -> Inspection:
 def _examine(
     path: Path, workspace: Path, sandbox: Sandbox, progress: Progress
 ) -> tuple[list[Source], list[Survey], list[str]]:
-    arrangement = arrange([path])
-    sources = unpack_all(arrangement, workspace, sandbox, progress)
-    surveys = [survey(s, s.medium.image, workspace, sandbox, progress) for s in sources]
-    return sources, surveys, arrangement.warnings
+    bags = unbag([path], workspace, progress)
+    with bags.naming_origins():
+        arrangement = arrange(bags.paths)
+        sources = unpack_all(arrangement, workspace, sandbox, progress)
+        surveys = [survey(s, s.medium.image, workspace, sandbox, progress) for s in sources]
+    return sources, surveys, bags.warnings + arrangement.warnings

@@ -18,7 +18,7 @@ from eaas.metadata.records import ArtifactRecord
 from eaas.workflows.app.freeing import free_released, storing
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import Description, apply_description, apply_publication
-from eaas.workflows.ingest.delivery import characterise, receive
+from eaas.workflows.ingest.delivery import characterise, receive, validations
 from eaas.workflows.ingest.mets_package import add_history, filling_in
 from eaas.workflows.ingest.registration import add_artifact, prepare_artifact
 from eaas.workflows.ingest.rights import narrow_access
@@ -90,6 +90,7 @@ async def ingest(
                 )
             if delivery.handover:
                 await add_history(transaction, artifact, delivery.handover, agent)
+            transaction.add_all(validations(delivery, artifact.id, agent))
             if publish:
                 apply_publication(transaction, artifact, True, agent)
     if held:

@@ -1,27 +1,23 @@
 """Finding a METS package, and checking its files. Everything here blocks."""
 
 import contextlib
-import hashlib
 import re
-import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from eaas.base.checksums import BY_LENGTH, SUMS, checksums, first_of
 from eaas.base.errors import BadInput
 from eaas.base.progress import Progress
 from eaas.base.text import file_name
+from eaas.metadata.constraints import Inhibitor
 from eaas.metadata.markup import Element
 from eaas.metadata.survey import references
 from eaas.metadata.survey.objects import links
 from eaas.metadata.survey.parsing import begins_as_mets, may_be_mets, read_mets
-from eaas.metadata.survey.statements import premis, text_at
+from eaas.metadata.survey.statements import inhibitors, premis, text_at
 
 MOST_DOCUMENTS = 1000
-
-_DIGESTS = {"md5", "sha1", "sha224", "sha256", "sha384", "sha512"}
-_SUMS = {"crc32": zlib.crc32, "adler32": zlib.adler32}
-_FAULTS_SHOWN = 10
 
 
 @dataclass
@@ -41,6 +37,7 @@ class MetsPackage:
     sections: dict[Element, Element] = field(default_factory=dict)
     """What each section of metadata holds."""
     files: list[Listed] = field(default_factory=list)
+    inhibitors: list[Inhibitor] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -113,6 +110,7 @@ def _read_document(package: MetsPackage, root: Element, home: Path) -> list[Path
         elif path := _locate(package, pointers, home):
             described = [c for link in links(file, inherited=False) for c in by_id.get(link, ())]
             package.files.append(_listed(path, use, file, _fixity(described)))
+            package.inhibitors += inhibitors(described, file_name(path))
     pointed = (_locate(package, [pointer], home) for pointer in root.iter(f"{namespace}mptr"))
     return [path for path in pointed if path]
 
@@ -162,8 +160,8 @@ def verify(package: MetsPackage, shown: Path, progress: Progress) -> int:
     for file in package.files if not package.faults else ():
         name, size = str(file.path.relative_to(package.folder)), file.path.stat().st_size
         stated = [(_algorithm(kind, value), kind, value) for kind, value in file.checksums]
-        known = {algorithm for algorithm, _, _ in stated} & {*_DIGESTS, *_SUMS}
-        actual = _checksums(file.path, known, progress) if known else {}
+        known = {algorithm for algorithm, _, _ in stated} & {*BY_LENGTH.values(), *SUMS}
+        actual = checksums(file.path, known, progress) if known else {}
         for algorithm, kind, value in dict.fromkeys(stated):
             if algorithm not in known:
                 package.warnings.append(f"{name}: its checksum ({kind[:40]}) cannot be checked")
@@ -180,31 +178,16 @@ def verify(package: MetsPackage, shown: Path, progress: Progress) -> int:
         ):
             package.faults.append(f"{name}: has {size} bytes, not {given[:30]}")
     if faults := list(dict.fromkeys(package.faults)):
-        more = f"; and {len(faults) - _FAULTS_SHOWN} more" if len(faults) > _FAULTS_SHOWN else ""
-        raise BadInput(f"{shown}: not ingested: {'; '.join(faults[:_FAULTS_SHOWN])}{more}")
+        raise BadInput(f"{shown}: not ingested: {first_of(faults)}")
     return len(checked)
 
 
 def _algorithm(kind: str, value: str) -> str:
-    by_length = {32: "md5", 40: "sha1", 64: "sha256", 96: "sha384", 128: "sha512"}
-    return re.sub(r"[\W_]", "", kind.lower()) or by_length.get(len(value), "")
+    return re.sub(r"[\W_]", "", kind.lower()) or BY_LENGTH.get(len(value), "")
 
 
 def _agree(algorithm: str, actual: str, stated: str) -> bool:
     stated = stated.lower().removeprefix("0x")
     # A sum of 32 bits is also written in decimal, or without its leading zeros.
-    as_sum = algorithm in _SUMS and (stated.zfill(8) == actual or stated == str(int(actual, 16)))
+    as_sum = algorithm in SUMS and (stated.zfill(8) == actual or stated == str(int(actual, 16)))
     return as_sum or stated == actual
-
-
-def _checksums(path: Path, algorithms: Iterable[str], progress: Progress) -> dict[str, str]:
-    digests = {a: hashlib.new(a, usedforsecurity=False) for a in algorithms if a in _DIGESTS}
-    sums = {a: _SUMS[a](b"") for a in algorithms if a in _SUMS}
-    advance = progress(f"Checking {file_name(path)}", path.stat().st_size)
-    with path.open("rb") as file:
-        while chunk := file.read(1 << 20):
-            for digest in digests.values():
-                digest.update(chunk)
-            sums = {a: _SUMS[a](chunk, so_far) for a, so_far in sums.items()}
-            advance(len(chunk))
-    return {a: d.hexdigest() for a, d in digests.items()} | {a: f"{n:08x}" for a, n in sums.items()}

@@ -144,6 +144,8 @@ class Handover:
     identifiers: list[tuple[str, str]]
     events: list[statements.EarlierEvent]
     files_checked: int
+    constraints: dict[str, list[dict[str, str]]]
+    """Its statutes and inhibitors, where it has any, which are exported again."""
 
 
 def open_package(
@@ -172,7 +174,12 @@ def open_package(
     arrangement = _arrange(package, others, workspace)
     events = statements.events(list(package.sections.values()))
     name = _name(next(iter(package.documents)), package.folder)
-    return arrangement, Handover(name, description, identifiers, events, checked)
+    stated = {
+        "statutes": [s.model_dump() for s in statements.statutes(list(package.sections.values()))],
+        "inhibitors": [inhibitor.model_dump() for inhibitor in package.inhibitors],
+    }
+    constraints = {kind: found for kind, found in stated.items() if found}
+    return arrangement, Handover(name, description, identifiers, events, checked, constraints)
 
 
 def _arrange(package: MetsPackage, beside: list[Path], workspace: Path) -> Arrangement:
@@ -270,6 +277,7 @@ async def add_history(
             for type, value in handover.identifiers
         ],
         "checksums_verified": handover.files_checked,
+        **handover.constraints,
     }
     if all(event.detail != taken for event in held):
         transaction.add(Event(artifact_id=artifact.id, type="import", agent=agent, detail=taken))

@@ -1,4 +1,5 @@
 import hashlib
+import io
 import shutil
 import tracemalloc
 import unicodedata
@@ -13,7 +14,8 @@ from lxml import etree
 
 from eaas.base.errors import BadInput, Conflict, Unavailable
 from eaas.base.progress import unwatched
-from eaas.metadata.bag.reading import Bag, Member, open_bag
+from eaas.metadata.bag.members import Member
+from eaas.metadata.bag.reading import Bag, open_bag
 from eaas.metadata.bag.writing import BagFile, bag_of, write_folder, zip_chunks
 from eaas.metadata.inventory import safe_name
 from eaas.workflows.archive.export import export_artifact
@@ -90,9 +92,13 @@ def test_any_name_and_title_give_a_valid_bag(tmp_path_factory, text):
 @given(st.binary(max_size=60) | st.text("0a *%/.\n", max_size=20).map(str.encode))
 def test_any_manifest_is_read_or_refused(tmp_path_factory, manifest):
     (path := tmp_path_factory.getbasetemp() / "manifest").write_bytes(manifest)
-    members = {"manifest-md5.txt": Member(len(manifest), lambda: path.open("rb"))}
+    declared = b"BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n"
+    members = {
+        "bagit.txt": Member(len(declared), lambda: io.BytesIO(declared)),
+        "manifest-md5.txt": Member(len(manifest), lambda: path.open("rb")),
+    }
     try:
-        assert Bag(path, members).sizes == {}
+        assert Bag(path, members).sizes.keys() == members.keys()
     except BadInput as error:
         assert str(path) in str(error)
 

@@ -76,7 +76,7 @@ async def test_every_format_holds_the_record_and_any_text(installation, work):
     mets = etree.fromstring(written["mets"])
     assert texts(mets, "title") == [TITLE]
     assert texts(mets, "description") == [odd.replace("\x07", "␇")]
-    ids = set(mets.xpath("//@ID"))
+    ids = set(mets.xpath("//@ID[not(parent::*/parent::*[local-name() = 'amdSec'])]"))
     assert {id for ref in mets.xpath("//@ADMID|//@FILEID|//@DMDID") for id in ref.split()} == ids
 
     graph = pyoxigraph.Store()
@@ -110,7 +110,12 @@ async def test_premis_links_files_environment_events_and_rights(installation, wo
         objects[f"{work}/representation"], "relatedObjectIdentifierValue"
     )
     functions = set(texts(premis, "environmentFunctionType"))
-    assert {"emulator", "computer", "operating system"} <= functions
+    assert {
+        "emulator",
+        "hardware architecture",
+        "hardware peripheral",
+        "operating system",
+    } <= functions
     assert texts(objects["environment/pc-boot@1/emulator"], "environmentVersion") == ["QEMU 7"]
     assert texts(premis, "eventOutcome") == ["failure"]
     assert texts(premis, "restriction") == ["Closed"]

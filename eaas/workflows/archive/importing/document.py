@@ -1,21 +1,28 @@
 """Reading an exported JSON document, which anyone may have written."""
 
-import json
 import re
 from collections.abc import Iterable
 from typing import Any
 
 from pydantic import ValidationError
+from pydantic_core import from_json, to_json
 
-from eaas.base.errors import BadInput
+from eaas.base.errors import BadInput, Unavailable
 from eaas.base.models import describe
 from eaas.base.text import printable, unicode_encoding
+from eaas.media.findings import FoundFile
 from eaas.metadata.export import FORMAT, FORMAT_VERSION, Export
 from eaas.metadata.frozen import FrozenRecord
 from eaas.metadata.inventory import inventory
 from eaas.workflows.artifacts.records import Description
 
 LARGEST_DOCUMENT = 256_000_000
+MOST_FILES = 1_000_000
+MOST_VALUES = 15_000_000
+MOST_OTHER_VALUES = 3_000_000
+
+_MOST_MISTAKES = 10_000
+_OPTIONAL = {name for name, field in FoundFile.model_fields.items() if field.default is None}
 
 # A browser is told these, so none may be one that it would run.
 _CAPTURE_TYPES = ("image/png", "image/jpeg", "image/webp", "video/webm", "video/mp4")
@@ -26,19 +33,79 @@ _SHA256 = r"[0-9a-f]{64}"
 def read_export(data: bytes, source: str) -> Export:
     """Blocks."""
     try:
-        text = data.decode(unicode_encoding(data))
-        _check_version(json.loads(text))
-        export = Export.model_validate_json(text)
+        export = _parse(data)
         Description.model_validate(export.artifact, from_attributes=True)
         _check_names(export)
         _check_references(export)
     except ValidationError as error:
-        raise BadInput(f"{source}: {'; '.join(map(describe, error.errors()[:5]))}") from error
+        raise BadInput(f"{source}: {_mistakes(error)}") from error
+    except MemoryError:
+        raise Unavailable(f"{source}: there is not enough memory to import it") from None
     except (ValueError, RecursionError) as error:
         raise BadInput(f"{source}: neither a bag nor JSON: {error}") from error
     except BadInput as error:
         raise BadInput(f"{source}: {printable(str(error))}") from error
     return export
+
+
+def _parse(data: bytes) -> Export:
+    """The lists of files are nearly all of a large export, so they are validated one at a time."""
+    if (encoding := unicode_encoding(data)) != "utf-8":
+        data = data.decode(encoding).encode()
+    _check_size(data, MOST_VALUES, 3 * MOST_FILES, "")
+    document = from_json(data)
+    _check_version(document)
+    lists = _take_file_lists(document)
+    if sum(map(len, lists.values())) > MOST_FILES:
+        raise BadInput(f"lists more than the limit of {MOST_FILES:,} files")
+    rest = to_json(document)
+    del document
+    _check_size(rest, MOST_OTHER_VALUES, MOST_OTHER_VALUES // 10, " besides its lists of files")
+    export = Export.model_validate_json(rest)
+    for (medium, volume), files in lists.items():
+        for number, fields in enumerate(files):
+            files[number] = _file(fields, f"contents.media[{medium}].files[{volume}][{number}]")
+        export.contents.media[medium].files[volume].extend(files)
+    return export
+
+
+def _check_size(data: bytes, values: int, records: int, of: str) -> None:
+    """Before parsing, since memory goes by the number of values and not by their bytes."""
+    if data.count(b"{") + data.count(b"[") // 4 > records:
+        raise BadInput(f"holds more than the limit of {records:,} records{of}")
+    if data.count(b",") > values:
+        raise BadInput(f"holds more than the limit of {values:,} values{of}")
+
+
+def _take_file_lists(document: Any) -> dict[tuple[int, int], list[Any]]:
+    """Leaves empty ones. What has another shape stays, for the model to refuse."""
+
+    def listed(holder: Any, key: str) -> list[Any]:
+        value = holder.get(key) if isinstance(holder, dict) else None
+        return value if isinstance(value, list) else []
+
+    taken = {}
+    for place, medium in enumerate(listed(document.get("contents"), "media")):
+        for volume, files in enumerate(volumes := listed(medium, "files")):
+            if files and isinstance(files, list):
+                taken[place, volume], volumes[volume] = files, []
+    return taken
+
+
+def _file(fields: Any, place: str) -> FoundFile:
+    if isinstance(fields, dict):
+        # A record remembers each field that was given, which would double its size.
+        fields = {k: v for k, v in fields.items() if v is not None or k not in _OPTIONAL}
+    try:
+        return FoundFile.model_validate(fields)
+    except ValidationError as error:
+        raise BadInput(f"{place}: {_mistakes(error)}") from error
+
+
+def _mistakes(error: ValidationError) -> str:
+    if error.error_count() > _MOST_MISTAKES:
+        return f"{error.error_count():,} of its fields are missing or wrong"
+    return "; ".join(map(describe, error.errors()[:5]))
 
 
 def _check_version(document: Any) -> None:

@@ -8,15 +8,19 @@ from typing import NamedTuple
 
 from sqlalchemy import select, update
 
-from eaas.base.errors import EaasError, describe_os_error
-from eaas.base.progress import Progress
+from eaas.base.errors import BadInput, EaasError, describe_os_error
+from eaas.base.progress import Progress, in_thread
 from eaas.base.text import printable
 from eaas.catalog.database import Database
 from eaas.catalog.tables.scans import ScanFile, ScanFolder
+from eaas.media.arrangement import sets_among
 from eaas.media.containers import group
+from eaas.metadata.bag.members import bag_around, is_bag
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import Description
+from eaas.workflows.ingest.bags import bags_among, validate_bag
 from eaas.workflows.ingest.intake import find_artifacts, ingest
+from eaas.workflows.ingest.mets_files import mets_in
 from eaas.workflows.ingest.scan.locks import batches, finish_in_thread
 from eaas.workflows.ingest.scan.names import on_disk, spell
 from eaas.workflows.ingest.scan.records import IngestedDisc, Trouble
@@ -44,10 +48,11 @@ async def ingest_discs(
         rows = await transaction.execute(present)
     progress("Looking for discs", None)
     works, others = await finish_in_thread(_sort_out, root, map(_File._make, rows), listing)
-    ingested, refused = [], []
+    ingested, refused, shared_bags = [], [], _SharedBags(progress)
     for paths, files in works:
         names = [spell(path.relative_to(root)) for path in paths]
         try:
+            await shared_bags.validate(paths[0])
             result = await ingest(
                 installation, paths, Description(), agent=agent, progress=progress
             )
@@ -73,11 +78,52 @@ async def ingest_discs(
     return ingested, refused
 
 
+class _SharedBags:
+    """A bag of several works is validated whole, once, before any of them is taken."""
+
+    def __init__(self, progress: Progress) -> None:
+        self._progress = progress
+        self._faults: dict[Path, str | None] = {}
+
+    async def validate(self, path: Path) -> None:
+        if (bag := await finish_in_thread(bag_around, path)) is None:
+            return
+        if bag not in self._faults:
+            try:
+                await in_thread(lambda progress: validate_bag(bag, progress), self._progress)
+                self._faults[bag] = None
+            except BadInput as error:
+                self._faults[bag] = str(error)
+        if fault := self._faults[bag]:
+            raise BadInput(fault)
+
+
+def _artifacts(root: Path, files: list[Path]) -> list[list[Path]]:
+    """A bag is one, unless it holds the discs of several works and no METS file."""
+    bags: dict[Path, list[Path]] = {bag: [] for bag in bags_among(root, files)}
+    outside: list[Path] = []
+    for file in files:
+        home = (
+            next((path for path in (file, *file.parents) if path in bags), None) if bags else None
+        )
+        (bags[home] if home else outside).append(file)
+    found, whole = find_artifacts(root, outside), []
+    for bag, inside in bags.items():
+        payload = [file for file in inside if file.is_relative_to(bag / "data")]
+        works = find_artifacts(bag / "data", payload)
+        if len(works) > 1 and not mets_in(bag):
+            found += works
+        else:
+            whole.append(bag)
+    return found + sets_among(whole)
+
+
 def _sort_out(
     root: Path, records: Iterable[_File], listing: Listing
 ) -> tuple[list[tuple[list[Path], list[_File]]], list[_File]]:
     """The paths and files of each artifact that is due, and the due files that are in none."""
-    nearby = _near_news([file for file in records if not listing.hides(file.path)])
+    shown = [file for file in records if not listing.hides(file.path)]
+    nearby = _near_news(shown, is_one=is_bag(root))
     files = {root / on_disk(file.path): file for file in nearby}
     in_order = sorted(files, key=str)
     neighbours: dict[Path, list[Path]] = {}
@@ -96,7 +142,7 @@ def _sort_out(
         return in_order[first:last]
 
     works = []
-    for paths in find_artifacts(root, list(files)):
+    for paths in _artifacts(root, list(files)):
         parts = [files[part] for path in paths for part in parts_of(path) if part in files]
         if any(file.ingest_due for file in parts):
             works.append((paths, parts))
@@ -104,11 +150,11 @@ def _sort_out(
     return works, [file for file in nearby if file.ingest_due and file.id not in taken]
 
 
-def _near_news(files: list[_File]) -> list[_File]:
+def _near_news(files: list[_File], *, is_one: bool) -> list[_File]:
     """Whole branches, since what a file belongs to depends on what lies around it."""
 
     def branch(file: _File) -> str:
-        return file.path[: file.path.find("/") + 1]
+        return "" if is_one else file.path[: file.path.find("/") + 1]
 
     altered = {file.artifact_id for file in files if file.ingest_due} - {None}
     branches = {branch(file) for file in files if file.ingest_due or file.artifact_id in altered}

@@ -14,6 +14,7 @@ from eaas.base.errors import Conflict, EaasError
 from eaas.base.progress import Progress, unwatched
 from eaas.base.text import read_limited
 from eaas.catalog.tables.scans import ScanFile, ScanFolder
+from eaas.metadata.bag.members import bag_around
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.ingest.scan.locks import batches, finish_in_thread, folder_lock
 from eaas.workflows.ingest.scan.names import on_disk
@@ -155,6 +156,8 @@ def _write(folder: ScanFolder, record: FileRecord) -> None:
     elif folder.sidecars != folder.path:
         path.parent.mkdir(parents=True, exist_ok=True)
         write(path, record)
+    elif bag_around(path):
+        return  # A file that is in no manifest would make the bag invalid.
     elif record.state == "present":
         # Raises where the drive has gone, whose mount point must stay empty.
         on_disk(f"{folder.path}/{record.path}").lstat()
