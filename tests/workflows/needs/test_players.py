@@ -179,7 +179,7 @@ async def test_a_macintosh_projectors_movies_reach_the_runtime(installation, add
     assert (work.environment, choices["wine"].needs_runtime) == ("mac-os-8", "director")
     await name_held(installation, "wine", (await add("b", STUB)).id, "Show/Stub.exe", None, "test")
     assert (await propose_for(installation, work.id)).environments[0].id == "wine"
-    await describe(installation, work.id, Description(environment="wine"), "ada")
+    work = await describe(installation, work.id, Description(environment="wine"), "ada")
     found = await view_path(installation, work)
     stub = tmp_path / "c" / found.startup.runtime.program
     stub.parent.mkdir(parents=True)
