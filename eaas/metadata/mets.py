@@ -99,6 +99,8 @@ def _administrative(mets: Element, preservation: Preservation, ids: dict[str, UU
         for number, element in enumerate(elements, 1):
             file = ids.get(element[0][1].text or "") if kind == "object" else None
             parent = add(mets, "amdSec", ID=f"amd-{file}") if file else of_the_work
+            # Without it, metsrw takes the element for PREMIS 2 and finds nothing in it.
+            element.set("version", "3.0")
             holder = add(parent, section, ID=f"{kind}-{number}")
             add(add(holder, "mdWrap", MDTYPE=f"PREMIS:{kind.upper()}"), "xmlData").append(element)
 

@@ -110,12 +110,14 @@ class _Opener:
         if not (bags := bags_among(path, files)):
             return path
         self.result.warnings += warnings
+        beside = [file for file in files if not any(map(file.is_relative_to, bags))]
+        if len(bags) == 1 and all(file.name.startswith(".") for file in beside):
+            return self.without_tags(bags[0], depth)
         copy = self._new_folder() / (path.resolve().name or "Untitled")
         self.result.origins[copy] = path
-        for file in files:
-            if not any(map(file.is_relative_to, bags)):
-                (target := copy / file.relative_to(path)).parent.mkdir(parents=True, exist_ok=True)
-                shutil.copy2(file, target)
+        for file in beside:
+            (target := copy / file.relative_to(path)).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(file, target)
         for bag in bags:
             target = (copy / bag.relative_to(path)).with_name(_name(bag) or "bag")
             while target.exists():

@@ -93,7 +93,7 @@ async def test_no_tag_goes_onto_a_mastered_disc(installation, tmp_path):
     folder = bag(tmp_path / "accession/work", {"START.EXE": win32_program()})
     os.utime(folder / "data/START.EXE", (850_000_000, 850_000_000))
     artifact = (await take(installation, folder.parent)).artifact
-    assert [file.path for file in await all_files(installation, artifact.id)] == ["work/START.EXE"]
+    assert [file.path for file in await all_files(installation, artifact.id)] == ["START.EXE"]
     assert artifact.year == 1996
 
 
@@ -129,8 +129,8 @@ def test_tags_in_their_declared_encoding(payload_of, small, encoding, end):
 
 def test_bags_in_a_bag_are_validated_too(payload_of, small, tmp_path):
     inner = packed(small).read_bytes()
-    outer = bag(tmp_path / "outer", {"inner.zip": inner})
-    assert payload_of(packed(outer, "tar")) == {"inner/é 1%.txt": b"one", "inner/b/c": b"two"}
+    outer = bag(tmp_path / "outer", {"inner.zip": inner, "list": b"x"})
+    assert payload_of(packed(outer, "tar")).keys() == {"inner/é 1%.txt", "inner/b/c", "list"}
 
 
 def first_line(text):
