@@ -144,6 +144,11 @@ def _add_folder(arrangement: Arrangement, folder: Path) -> None:
         arrangement.media += discs
     else:
         arrangement.media.append(folder)
+        if images and any(map(_accompanies, others)):
+            arrangement.warnings.append(
+                f"{file_name(folder)}: taken as a disc's own files, although it holds an image. "
+                "Any papers in it are on that disc, where visitors can open them"
+            )
 
 
 def _numbered_folders(folder: Path) -> list[Path]:

@@ -1,7 +1,7 @@
 """What the rights in a METS package leave open. What only a person can judge counts as a ban."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 
 from eaas.base.dates import now, parse_date
@@ -12,6 +12,7 @@ _SHOWING = re.compile(
     r"dissemin|distribut|publi|access|display|exhibit|perform|\b(use|view|show|play|all)\b", re.I
 )
 _COPYING = re.compile(r"replicat|download|duplicat|reproduc|\bcopy(ing)?\b", re.I)
+_KEEPING = re.compile(r"delet|destr|modif|alter|edit|adapt|migrat|normali|preserv|print", re.I)
 
 _FREE = re.compile(
     r"(allow(ed)?|permitted|none|no( known)?( access)? restrictions?( on access)?|unrestricted"
@@ -21,10 +22,15 @@ _FREE = re.compile(
 )
 
 
-def _on_act(contents: list[Element], act: re.Pattern[str]) -> Iterator[str]:
+def _may_mean_showing(act: str) -> bool:
+    """An act may be in any words, and in any language."""
+    return bool(_SHOWING.search(act)) or not (_COPYING.search(act) or _KEEPING.search(act))
+
+
+def _on_act(contents: list[Element], is_meant: Callable[[str], object]) -> Iterator[str]:
     """Each restriction that PREMIS, of any version, puts on an act."""
     for granted in (*premis(contents, "rightsGranted"), *premis(contents, "permissionGranted")):
-        if act.search(text_at(granted, "act")):
+        if is_meant(text_at(granted, "act")):
             yield from _restricting(granted.iterfind("{*}restriction"))
             for term in granted.iterfind("{*}termOfRestriction"):
                 if not _has_ended(term):
@@ -37,7 +43,7 @@ def _on_act(contents: list[Element], act: re.Pattern[str]) -> Iterator[str]:
 
 def on_showing(contents: list[Element]) -> Iterator[str]:
     """In PREMIS, MODS, Dublin Core and METSRights."""
-    yield from _on_act(contents, _SHOWING)
+    yield from _on_act(contents, _may_mean_showing)
     for content in contents:
         yield from _restricting(content.iter("{http://purl.org/dc/terms/}accessRights"))
         yield from _restricting(
@@ -49,7 +55,7 @@ def on_showing(contents: list[Element]) -> Iterator[str]:
 
 
 def on_copying(contents: list[Element]) -> Iterator[str]:
-    yield from _on_act(contents, _COPYING)
+    yield from _on_act(contents, _COPYING.search)
     yield from _denied(contents, "COPY", "DUPLICATE")
 
 

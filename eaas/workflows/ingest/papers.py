@@ -43,7 +43,9 @@ def read_description(arrangement: Arrangement, warnings: list[str]) -> Descripti
     except BadInput:
         warnings.append(f"{chosen}: kept, but not used as the description: too long, or not text")
         return Description()
-    warnings.append(f"{chosen}: read as the description, which is public once the work is{doubt}")
+    warnings.append(
+        f"{chosen}: read as the description, which visitors see once it is published{doubt}"
+    )
     return description
 
 

@@ -100,6 +100,9 @@ async def test_one_file_and_who_may_see_its_copy(installation, token, tmp_path):
         assert (await visitor.call("POST", "/conversion")).status == 401
         await desk.call("PUT", "/copies-public", {"public": True})
         assert await visitor_sees()
+        for downloads in (False, True):
+            await desk.call("PATCH", "", {"downloads": downloads})
+            assert await visitor_sees() == downloads
         await desk.call("POST", "/withdraw")
         assert not await visitor_sees()
 

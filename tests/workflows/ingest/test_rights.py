@@ -8,7 +8,7 @@ from PIL import Image
 
 from eaas.base.settings import Settings
 from eaas.catalog.tables.artifacts import Access, Artifact
-from eaas.media.arrangement import Arrangement
+from eaas.media.arrangement import Arrangement, arrange
 from eaas.workflows.accounts.access import Audience, strictest
 from eaas.workflows.app.installation import open_installation
 from eaas.workflows.archive.export import export_artifact
@@ -20,6 +20,7 @@ from eaas.workflows.ingest.intake import ingest
 from eaas.workflows.ingest.papers import read_description, read_thumbnail
 from eaas.workflows.ingest.rights import limits_in
 from tests.guests import data_disc
+from tests.support.discs import dos_program, write_folder
 from tests.support.mets import mets
 
 CLOSED = {"access": "closed"}
@@ -46,6 +47,7 @@ def term(kind, start, end):
         (granted("Not published"), {}),
         (granted("DISALLOW", "publish"), CLOSED),
         (granted("Conditional"), CLOSED),
+        (granted("Disallow", "Veröffentlichen"), CLOSED),
         (granted("Nur mit Erlaubnis", "use"), CLOSED),
         (granted("Allow") + granted("Disallow", "Display"), CLOSED),
         (granted("Only in the reading room"), {"access": "reading-room"}),
@@ -141,3 +143,10 @@ def test_only_papers_named_for_it_become_public(tmp_path, name, is_used):
     assert bool(text.description or picture) == is_used
     told = [] if is_used and is_picture else [name]
     assert [warning.partition(":")[0] for warning in warnings] == told
+
+
+def test_papers_that_go_onto_a_disc_with_an_image_are_announced(tmp_path):
+    write_folder(tmp_path, {"notes.txt": b"Donor", "PATCH.EXE": dos_program()})
+    data_disc(tmp_path / "work.iso", "A")
+    (warning,) = arrange([tmp_path]).warnings
+    assert "where visitors can open them" in warning
