@@ -65,7 +65,9 @@ def receive(
         warnings = bags.warnings + arrangement.warnings
         description = handover.description if handover else read_description(arrangement, warnings)
         sources = unpack_all(arrangement, workspace, installation.sandbox, progress)
-        checked = _check_checksum_files(arrangement, sources, progress)
+        # A package's attachments may be far from the files that they once lay beside.
+        papers = [] if handover else list(arrangement.attachments.values())
+        checked = _check_checksum_files(sources, papers, progress)
     warnings += checked.warnings
     picture = read_thumbnail(arrangement, warnings)
     # Only now, so that no tag is read as the description or the thumbnail.
@@ -91,15 +93,13 @@ def receive(
     )
 
 
-def _check_checksum_files(
-    arrangement: Arrangement, sources: list[Source], progress: Progress
-) -> Checked:
+def _check_checksum_files(sources: list[Source], papers: list[Path], progress: Progress) -> Checked:
     discs = [file for s in sources if not s.is_folder for file in s.medium.originals]
     loose = [file for s in sources if s.is_folder for file in s.medium.originals]
     # Further down on a disc, a checksum file is part of the work and not about it.
     tops = {source.path for source in sources}
     loose = [file for file in loose if file.parent in tops or not is_checksum_file(file)]
-    return check(discs, [*loose, *arrangement.attachments.values()], progress)
+    return check(discs, loose + papers, progress)
 
 
 def characterise(

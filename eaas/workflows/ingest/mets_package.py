@@ -215,7 +215,7 @@ def _arrange(package: MetsPackage, beside: list[Path], workspace: Path) -> Arran
             arrangement.attachments[name] = path
     if unlisted:
         arrangement.warnings.append(
-            f"Kept unchecked, since the METS file does not list them: {file_name(unlisted[0])}"
+            f"Kept, though the METS file does not list them: {file_name(unlisted[0])}"
             + (f" and {len(unlisted) - 1} more" if len(unlisted) > 1 else "")
         )
     return arrangement
