@@ -126,7 +126,8 @@ class Uploads:
 
     def without_folder(self, message: str) -> str:
         """A message that names files as the sender knows them."""
-        return re.sub(rf"{re.escape(str(self._root))}/\w+/files/", "", message)
+        top = rf"{re.escape(str(self._root))}/\w+/files"
+        return re.sub(top, "The upload", re.sub(f"{top}/", "", message))
 
     def _folder(self, id: str) -> Path:
         if not (re.fullmatch(r"[0-9a-f]{24}", id) and (self._root / id / _MANIFEST).exists()):

@@ -13,7 +13,7 @@ from eaas.metadata.records import ArtifactRecord
 from eaas.workflows.app.freeing import free_released, release, storing
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.composition.discs import Changed, Disc, Plan, Seen, carry_out, look_at, plan
-from eaas.workflows.ingest.delivery import Delivery, characterise, receive
+from eaas.workflows.ingest.delivery import Delivery, characterise, receive, validations
 from eaas.workflows.ingest.mets_package import add_history
 from eaas.workflows.ingest.registration import add_new_originals, file_rows, medium_row
 from eaas.workflows.ingest.rights import narrow_access
@@ -63,6 +63,7 @@ async def add_media(
                 action = "replaced" if old else "added"
                 notes += await carry_out(transaction, artifact, wanted, agent, action=action)
             add_new_originals(transaction, artifact, delivery, agent)
+            transaction.add_all(validations(delivery, artifact.id, agent))
             release(transaction, (file.sha256 for file in delivery.files))
             notes += await narrow_access(transaction, artifact, delivery.description, agent)
             if delivery.handover:

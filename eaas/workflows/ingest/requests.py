@@ -127,7 +127,7 @@ def _parts_of(uploads: Uploads, wanted: NewIngest) -> list[IngestArguments]:
     division = divide(dropped, wanted.grouping)
     parts = [
         IngestArguments(
-            part.name,
+            "the uploaded bag" if part.paths == [root] else part.name,
             wanted.kind,
             upload=wanted.upload,
             paths=[str(path.relative_to(root)) for path in part.paths],

@@ -7,6 +7,7 @@ import pytest
 
 from eaas.base.errors import BadInput
 from eaas.base.progress import unwatched
+from eaas.workflows.app.uploads import Uploads
 from eaas.workflows.archive.export import export_artifact
 from eaas.workflows.artifacts.files import all_files
 from eaas.workflows.artifacts.records import Description
@@ -187,6 +188,12 @@ def test_an_upload_never_divides_a_bag(tmp_path):
     for grouping in ("auto", "collection", "one"):
         for dropped in ([two], sorted(two.iterdir())):
             assert [part.paths for part in divide(dropped, grouping).parts] == [[two]]
+
+
+def test_the_top_of_an_upload_is_named_without_the_servers_path(tmp_path):
+    uploads = Uploads(tmp_path, "Anna")
+    top = uploads._root / "0123/files"
+    assert uploads.without_folder(f"{top}: bad: {top}/data/a") == "The upload: bad: data/a"
 
 
 async def test_a_scan_validates_bags_and_leaves_them_valid(installation, tmp_path):

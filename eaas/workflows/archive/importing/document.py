@@ -84,7 +84,7 @@ def _take_file_lists(document: Any) -> dict[tuple[int, int], list[Any]]:
         value = holder.get(key) if isinstance(holder, dict) else None
         return value if isinstance(value, list) else []
 
-    taken = {}
+    taken: dict[tuple[int, int], list[Any]] = {}
     for place, medium in enumerate(listed(document.get("contents"), "media")):
         for volume, files in enumerate(volumes := listed(medium, "files")):
             if files and isinstance(files, list):
