@@ -61,7 +61,7 @@ class FileQuery(Model, str_strip_whitespace=False):
 async def list_files(
     installation: Installation, artifact_id: str, wanted: FileQuery
 ) -> tuple[list[MediumFileRecord], int | None]:
-    """A page in order of medium, file system and path, and the `after` that gives the next."""
+    """A page, by file system and path within a medium, and the `after` that gives the next."""
     query = select(MediumFile).where(MediumFile.id > wanted.after).order_by(MediumFile.id)
     if wanted.q:
         query = query.where(
@@ -121,7 +121,7 @@ async def all_files(installation: Installation, artifact_id: str) -> list[Medium
             installation, artifact_id, FileQuery(after=after, limit=1000)
         )
         files += page
-    return files
+    return sorted(files, key=lambda file: file.medium)
 
 
 async def find_file(

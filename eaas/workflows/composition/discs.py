@@ -16,6 +16,7 @@ from eaas.base.errors import Conflict
 from eaas.base.models import Model
 from eaas.catalog.database import Transaction
 from eaas.catalog.file_references import holdings_of
+from eaas.catalog.revisions import current_revision
 from eaas.catalog.store import Store
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.changes import KeptChanges
@@ -23,6 +24,7 @@ from eaas.catalog.tables.copies import AccessCopy, CopyFailure
 from eaas.catalog.tables.environments import Draft
 from eaas.catalog.tables.events import Event
 from eaas.catalog.tables.media import Medium, MediumFile
+from eaas.emulation.environment import Environment
 from eaas.media.arrangement import MOST_MEDIA
 from eaas.media.filesystems import open_image
 from eaas.media.findings import Survey
@@ -34,6 +36,7 @@ from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import SYSTEM_DRIVE, find
 from eaas.workflows.ingest.identities import digest, identities_of
 from eaas.workflows.ingest.registration import add_files
+from eaas.workflows.needs.proposals import program_for
 from eaas.workflows.playback.frozen_states import media_of, state_to_start_from
 from eaas.workflows.playback.kept_changes import why_outdated
 
@@ -174,7 +177,7 @@ async def carry_out(
     await _refuse_drafts(transaction, artifact)
     frozen = await state_to_start_from(transaction, artifact)
     fitting = [k for k in await kept_with(transaction, artifact) if not why_outdated(k, artifact)]
-    before = listed(artifact.media)
+    before, earlier = listed(artifact.media), MediaSummary.model_validate(artifact.reading)
     staying = {disc.medium.id for disc in wanted.discs}
     await transaction.refresh(artifact, ["media"])
     await drop(transaction, artifact, [m for m in artifact.media if m.id not in staying])
@@ -185,14 +188,32 @@ async def carry_out(
     if count := sum(why_outdated(kept, artifact) is not None for kept in fitting):
         who = "one person has" if count == 1 else f"{count} people have"
         notes.append(f"The changes that {who} kept no longer fit, and are set aside.")
-    program = artifact.program
-    if program and not program.startswith(SYSTEM_DRIVE) and not _has(wanted.discs, program):
-        notes.append(f"The program to start, {program}, is not on these media. Choose another.")
+    notes += await _about_the_program(transaction, artifact, earlier, wanted)
     change = {"from": before, "to": listed(artifact.media), **detail, "notes": notes}
     transaction.add(
         Event(artifact_id=artifact.id, type="modification", agent=agent, detail={"media": change})
     )
     return list(notes)
+
+
+async def _about_the_program(
+    transaction: Transaction, artifact: Artifact, earlier: MediaSummary, wanted: Plan
+) -> list[str]:
+    """Unless a curator has chosen one, the likeliest starts, which may be on another medium now."""
+    if chosen := artifact.program:
+        if chosen.startswith(SYSTEM_DRIVE) or any(disc.has(chosen) for disc in wanted.discs):
+            return []
+        return [f"The program to start, {chosen}, is not on these media. Choose another."]
+    if artifact.environment is None:
+        return []
+    revision = await current_revision(transaction, artifact.environment)
+    suits = Environment.model_validate(revision.description).suits
+    old, new = program_for(earlier, suits), program_for(wanted.reading, suits)
+    if old and new and old.path != new.path:
+        return [f"It now starts {new.path}. If {old.path} was right, choose that as its program."]
+    if (old and not new) or (earlier.boots and not (wanted.reading.boots or new)):
+        return [f"{artifact.environment} finds nothing to start on these media."]
+    return []
 
 
 async def kept_with(transaction: Transaction, artifact: Artifact) -> list[KeptChanges]:
@@ -259,10 +280,6 @@ def listed(media: Sequence[Medium]) -> list[dict[str, Any]]:
         {"name": m.name, "sha256": m.sha256, "originals": {o.name: o.sha256 for o in m.originals}}
         for m in media
     ]
-
-
-def _has(discs: Sequence[Disc], path: str) -> bool:
-    return any(disc.has(path) for disc in discs)
 
 
 def _state(artifact: Artifact) -> tuple[object, ...]:

@@ -59,7 +59,7 @@ async def test_all_else_stays_while_the_media_change(installation, tmp_path):
     assert await labels_of(installation, id) == "CA"
     assert after.contents.reading.boots is None
     files = await all_files(installation, id)
-    assert {(file.medium, file.path) for file in files} == {(0, "C.TXT"), (1, "A.TXT")}
+    assert [(file.medium, file.path) for file in files] == [(0, "C.TXT"), (1, "A.TXT")]
     changing = {"media", "updated_at"}
     assert after.artifact.model_dump(exclude=changing) == before.artifact.model_dump(
         exclude=changing
@@ -100,6 +100,17 @@ async def test_a_replaced_rip_is_known_again_and_a_removed_disc_is_not(installat
     kept = await add_media(installation, id, [a], "ada", replaces=0, keep_old=True)
     assert [file.name for file in kept.artifact.attachments] == ["replaced/c.iso"]
     assert is_stored(installation, c)
+
+
+async def test_the_curator_is_told_when_another_program_would_start(installation, tmp_path):
+    deep = data_disc(tmp_path / "deep.iso", "DEEP", {"BIN/ART.EXE": dos_program()})
+    extras = data_disc(tmp_path / "extras.iso", "EXTRAS", {"START.EXE": dos_program()})
+    id = await work_of(installation, deep, *discs(tmp_path, "A"))
+    (note,) = (await add_media(installation, id, [extras], "ada")).notes
+    assert "now starts START.EXE. If BIN/ART.EXE was right" in note
+    assert (await split(installation, id, [0, 2], "ada")).notes == [
+        "dos finds nothing to start on these media."
+    ]
 
 
 async def test_what_cannot_be_done_changes_nothing(installation, tmp_path):
