@@ -3,8 +3,9 @@
 import re
 from collections.abc import AsyncIterator, Collection
 from dataclasses import dataclass
+from typing import Any
 
-from sqlalchemy import ColumnElement, Text, cast, select, true, union
+from sqlalchemy import ColumnElement, Select, Text, cast, select, true, union
 from sqlalchemy.orm import InstrumentedAttribute
 
 from eaas.catalog.database import Transaction
@@ -78,14 +79,18 @@ async def named_disks(transaction: Transaction) -> set[str]:
 
 async def _of_artifacts(transaction: Transaction) -> AsyncIterator[tuple[str, str]]:
     """Each file with its artifact's id, without loading any record."""
-    rows = union(
+    queries: list[Select[Any, Any]] = [
         select(Artifact.thumbnail, Artifact.id),
+        select(Attachment.sha256, Attachment.artifact_id),
         select(Original.sha256, Medium.artifact_id).join_from(Medium, Original),
-        *(select(t.sha256, t.artifact_id) for t in (Attachment, Medium, Capture, AccessCopy)),
-    )
-    for sha256, owner in await transaction.execute(rows):
-        if sha256:
-            yield sha256, owner
+        select(Medium.sha256, Medium.artifact_id),
+        select(Capture.sha256, Capture.artifact_id),
+        select(AccessCopy.sha256, AccessCopy.artifact_id),
+    ]
+    for query in queries:
+        for sha256, owner in await transaction.execute(query):
+            if sha256:
+                yield sha256, owner
     with_audio = cast(Medium.tracks, Text).contains("sha256")
     media = select(Medium.tracks, Medium.artifact_id).where(with_audio)
     for tracks, owner in await transaction.execute(media):

@@ -59,3 +59,13 @@ async def test_a_disc_gives_copies_that_open_with_their_losses(installation, new
         await visitor.goto(f"{site.url}/play/{work}")
         assert await visitor.get_by_alt_text("Map.pct").evaluate(WIDTH_SHOWN) == WIDTH
         assert await barriers(page) + await barriers(visitor) == []
+
+        await picture.get_by_role("button", name="Make it again").click()
+        await expect(picture.locator("form")).to_have_attribute(
+            "aria-busy", "false", timeout=60_000
+        )
+        await picture.get_by_role("button", name="Delete the copy").click()
+        await expect(picture.get_by_role("button", name="Make a copy")).to_be_visible()
+        page.once("dialog", lambda dialog: dialog.accept())
+        await page.get_by_role("button", name="Delete all copies").click()
+        await expect(state).to_have_text("0 of 6 converted.")

@@ -1,5 +1,7 @@
 """The state of the store, and the pages before and after a deletion."""
 
+from typing import Any
+
 from aiohttp import web
 
 from eaas.base.models import validated
@@ -19,7 +21,7 @@ _DELETIONS_ON_A_PAGE = 30
 async def storage(request: web.Request) -> web.Response:
     context = await RequestContext.of(request)
     user, installation = context.curator(), context.installation
-    values: dict[str, object] = {"fixity": await fixity.state(installation)}
+    values: dict[str, Any] = {"fixity": await fixity.state(installation)}
     if user.is_administrator:
         given = {"limit": _DELETIONS_ON_A_PAGE, "after": request.query.get("after", "")}
         deleted, after = await deletions.list_deletions(installation, validated(PageQuery, given))

@@ -49,7 +49,8 @@ async def holders_of(
 
 
 def _search(folder: Path, checksums: set[str]) -> Holder:
-    archive, snapshots, problem = Archive(folder), [], None
+    archive, snapshots = Archive(folder), list[str]()
+    problem: str | None = None
     held: set[str] = set()
     try:
         held = set(archive.files.sizes(checksums))
