@@ -11,7 +11,7 @@ from collections.abc import AsyncIterator, Container, Iterable, Sequence
 
 from sqlalchemy import delete, select
 
-from eaas.base.errors import Conflict, Unavailable
+from eaas.base.errors import Conflict, Unavailable, needing_room
 from eaas.base.progress import in_thread, unwatched
 from eaas.base.threads import entered_in_thread
 from eaas.catalog.database import Transaction
@@ -31,7 +31,11 @@ async def storing(installation: Installation) -> AsyncIterator[Lease]:
     """Around storing files and the transaction that names them. A failure leaves none behind."""
     kept: set[str] = set()
     try:
-        async with entered_in_thread(installation.store.lease()) as lease:
+        async with contextlib.AsyncExitStack() as stack:
+            with needing_room("Nothing was stored"):
+                lease = await stack.enter_async_context(
+                    entered_in_thread(installation.store.lease())
+                )
             kept = lease.kept
             yield lease
     except Exception:
@@ -50,8 +54,10 @@ async def using(installation: Installation, view_path: ViewPath) -> AsyncIterato
     paths += [track.path for medium in view_path.media for track in medium.audio]
     if frozen := view_path.frozen:
         paths += [frozen.memory, *frozen.disks.values()]
-    async with entered_in_thread(installation.store.lease()) as lease:
-        await asyncio.to_thread(lease.hold, [path.name for path in paths])
+    async with contextlib.AsyncExitStack() as stack:
+        with needing_room("The work cannot start"):
+            lease = await stack.enter_async_context(entered_in_thread(installation.store.lease()))
+            await asyncio.to_thread(lease.hold, [path.name for path in paths])
         if not all(medium.path.exists() for medium in view_path.media):
             raise Conflict("The work was changed or deleted just as it was starting.")
         yield
