@@ -60,7 +60,9 @@ async def take_second_copy(
         if value == held or (name not in wanted and value in (None, "", [], artifact.id)):
             continue
         is_given = _was_given(artifact, name, events)
-        if overwrite or (not is_given and (name in wanted or name == "archival_id")):
+        # Naming an environment says how to play the work, and does not describe this copy.
+        is_asked = overwrite or (name == "environment" and name in wanted)
+        if is_asked or (not is_given and (name in wanted or name == "archival_id")):
             applied[name] = value
             messages.append(f"Its {field} was {_shown(held)}, and is now {_shown(value)}.")
         elif is_given:

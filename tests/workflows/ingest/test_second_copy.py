@@ -43,7 +43,9 @@ async def test_what_no_person_gave_is_filled_in_with_a_message(installation, tmp
     work = second.artifact
     assert (work.title, work.archival_id, work.environment) == ("Named", "7", "dos")
     assert len(second.warnings) == 3
-    assert (await take(installation, a, environment="wine")).artifact.environment == "dos"
+    moved = await take(installation, a, environment="wine")
+    assert moved.artifact.environment == "wine"
+    assert "environment was “dos”, and is now “wine”" in moved.warnings[0]
     assert (await take(installation, a, title="Named", archival_id="7")).warnings == []
 
 
