@@ -123,7 +123,7 @@ def offers(
     data: Data = None,
 ) -> None:
     """List the works that wait for an environment, and could play in another now."""
-    from eaas.workflows.needs.offers import accept_offers, list_offers
+    from eaas.workflows.needs.environment_offers import accept_offers, list_offers
 
     if accept:
         found = run(data, lambda installation: accept_offers(installation, ids or None, agent()))

@@ -59,7 +59,7 @@ def limits(
     """Show or change who may start an environment, and how many at once."""
     from eaas.workflows.accounts.audit import Actor
     from eaas.workflows.app.installation import Installation
-    from eaas.workflows.environments.limits import Limits, get_limits, set_limits
+    from eaas.workflows.environments.seats import Limits, get_limits, set_limits
 
     options = {"groups": group or None, "seats": seats, "licence": licence}
     given = {name: value for name, value in options.items() if value is not None}

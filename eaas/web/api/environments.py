@@ -14,7 +14,7 @@ from eaas.web.routing import Api, Page
 from eaas.workflows.artifacts.records import Line
 from eaas.workflows.environments import readiness, revisions, runtimes
 from eaas.workflows.environments.readiness import EnvironmentStatus
-from eaas.workflows.needs import offers
+from eaas.workflows.needs import environment_offers
 
 api = Api()
 
@@ -128,15 +128,17 @@ async def name_runtime(context: RequestContext, id: str, body: NamedRuntime) -> 
 
 
 @api.route("GET", "/environment-offers", "curator")
-async def list_offers(context: RequestContext) -> Page[offers.Offer]:
+async def list_offers(context: RequestContext) -> Page[environment_offers.Offer]:
     """The works that wait for an environment that is not ready, and could play in another."""
-    return Page(items=await offers.list_offers(context.installation))
+    return Page(items=await environment_offers.list_offers(context.installation))
 
 
 @api.route("POST", "/environment-offers", "curator")
-async def accept_offers(context: RequestContext, body: Accepted) -> Page[offers.Offer]:
+async def accept_offers(context: RequestContext, body: Accepted) -> Page[environment_offers.Offer]:
     """Move works to the environments that they are offered, all or none."""
-    moved = await offers.accept_offers(context.installation, body.artifacts, context.curator().name)
+    moved = await environment_offers.accept_offers(
+        context.installation, body.artifacts, context.curator().name
+    )
     return Page(items=moved)
 
 

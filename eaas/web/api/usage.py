@@ -5,8 +5,8 @@ from aiohttp import web
 from eaas.web.downloads import attachment
 from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api, Page
-from eaas.workflows.environments import limits
-from eaas.workflows.environments.limits import Limits
+from eaas.workflows.environments import seats
+from eaas.workflows.environments.seats import Limits
 from eaas.workflows.operations import usage
 from eaas.workflows.operations.usage import UsageQuery, UsageRow
 
@@ -30,10 +30,10 @@ async def get_usage_csv(context: RequestContext, query: UsageQuery) -> web.Respo
 @api.route("GET", "/environments/{id}/limits", "curator")
 async def get_environment_limits(context: RequestContext, id: str) -> Limits:
     """Who may start an environment, and how many at once."""
-    return await limits.get_limits(context.installation, id)
+    return await seats.get_limits(context.installation, id)
 
 
 @api.route("PUT", "/environments/{id}/limits", "administrator")
 async def set_environment_limits(context: RequestContext, id: str, body: Limits) -> Limits:
     """Replace an environment's limits. An empty object lifts them."""
-    return await limits.set_limits(context.installation, id, body, context.actor)
+    return await seats.set_limits(context.installation, id, body, context.actor)

@@ -7,9 +7,9 @@ from eaas.web.request_context import RequestContext
 from eaas.web.templates import render
 from eaas.workflows.artifacts.records import get_artifact, list_software
 from eaas.workflows.environments.installed_files import has_system_folder
-from eaas.workflows.environments.limits import get_limits
 from eaas.workflows.environments.readiness import get_environment, list_environments, list_revisions
 from eaas.workflows.environments.runtimes import list_projectors
+from eaas.workflows.environments.seats import get_limits
 from eaas.workflows.playback import drafts
 
 routes = web.RouteTableDef()

@@ -32,9 +32,9 @@ from eaas.workflows.app.gateway import open_controller
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import Description, Line, ProgramPath, apply_description, find
 from eaas.workflows.environments.installed_files import has_system_folder, likeliest_program
-from eaas.workflows.environments.limits import claim
 from eaas.workflows.environments.readiness import EnvironmentStatus, status
 from eaas.workflows.environments.revisions import changed, require_new, with_layer
+from eaas.workflows.environments.seats import claim
 from eaas.workflows.needs.knowledge import load_knowledge
 from eaas.workflows.playback.installers import own_installers, startup_on
 from eaas.workflows.playback.kept_changes import save_disks

@@ -24,7 +24,7 @@ from eaas.workflows.accounts import User
 from eaas.workflows.accounts.access import Audience
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import find
-from eaas.workflows.environments.limits import claim
+from eaas.workflows.environments.seats import claim
 from eaas.workflows.playback.frozen_states import media_of, own_media
 from eaas.workflows.playback.view_paths import view_path_of
 

@@ -11,7 +11,7 @@ from eaas.workflows.accounts import User
 from eaas.workflows.accounts.access import Audience
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import Merged, find
-from eaas.workflows.environments.limits import claim
+from eaas.workflows.environments.seats import claim
 from eaas.workflows.needs.missing_libraries import recorder
 from eaas.workflows.playback import frozen_states
 from eaas.workflows.playback.view_paths import view_path_of

@@ -21,8 +21,8 @@ from eaas.workflows.environments.readiness import get_environment
 from eaas.workflows.environments.revisions import add_from_text
 from eaas.workflows.environments.runtimes import list_projectors, name_file, name_held
 from eaas.workflows.ingest.intake import ingest
+from eaas.workflows.needs.environment_offers import accept_offers, list_offers
 from eaas.workflows.needs.gaps import work_gap
-from eaas.workflows.needs.offers import accept_offers, list_offers
 from eaas.workflows.needs.proposals import propose_for
 from eaas.workflows.playback.view_paths import view_path_of
 from tests.media.characterise.specimens import (

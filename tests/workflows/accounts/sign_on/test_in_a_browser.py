@@ -2,7 +2,7 @@
 
 from playwright.async_api import async_playwright, expect
 
-from eaas.workflows.environments.limits import Limits, get_limits
+from eaas.workflows.environments.seats import Limits, get_limits
 from tests.support.browser import LAN_NAME, launch_chromium
 from tests.support.sign_on import ROLES
 from tests.support.site import site_in_process

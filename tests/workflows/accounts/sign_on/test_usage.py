@@ -16,7 +16,7 @@ from eaas.catalog.tables.usage import Use
 from eaas.workflows.accounts import issue
 from eaas.workflows.accounts.sign_on.identity import admit, identity_of
 from eaas.workflows.app.gateway import open_controller
-from eaas.workflows.environments.limits import Limits, set_limits
+from eaas.workflows.environments.seats import Limits, set_limits
 from eaas.workflows.operations import usage
 from eaas.workflows.playback import drafts
 from eaas.workflows.review.first_look.spare_sessions import GiveWay, SpareSessions
