@@ -1,0 +1,1 @@
+"""What the browser is served. It runs in the sandbox, under the system's Python."""

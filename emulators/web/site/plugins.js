@@ -1,0 +1,290 @@
+// Stands in for plug-ins: Ruffle plays Flash, the server converts movies and sounds, and the rest
+// is named. Elements are replaced as they appear, also those that a script writes.
+
+const mend = window[Symbol.for("eaas.mend")];
+// By class id, media type or extension. The first that fits counts.
+const KINDS = [
+  ["flash", /d27cdb6e|shockwave-flash|futuresplash|\.(swf|spl)$/],
+  ["Shockwave", /166b1bca|233c1507|x-director|\.(dcr|dir|dxr)$/],
+  ["Java", /8ad9c840|cafeefac|^java:|java-(applet|vm)|\.(class|jar)$/],
+  ["Authorware", /15b782af|authorware|\.aam$/],
+  ["VRML", /vrml|\.(wrl|wrz)$/],
+  ["sound", /^audio\/(?!x-pn)|crescendo|\.(midi?|rmi|kar|wav|aif[fc]?|au|snd|mp[23]|wma|ra|m3u|mod|s3m|xm)$/],
+  ["movie", /02bf25d5|22d6f312|6bf52a52|05589fa1|cfcdaa03|^video\/|x-pn-|mplayer|\.(mov|qt|avi|mp[eg4]g?|wmv|as[fx]|r[ap]?m|fl[ci])$/],
+  ["document", /^(image|text)\/|\/pdf|\.(gif|jpe?g|png|svg|html?|txt|pdf)$/],
+];
+const SOURCES = ["qtsrc", "movie", "src", "filename", "url", "data", "dynsrc"];
+const PLUGINS = "embed, object, applet, bgsound, img[dynsrc]";
+const FLASH_METHODS = "SetVariable GetVariable GotoFrame Rewind Zoom TGotoFrame TGotoLabel TPlay TStopPlay TCallLabel TCallFrame TSetProperty";
+
+const isOn = (value, otherwise = false) =>
+  value === undefined ? otherwise : !/^(false|no|off|0)$/i.test(value.trim());
+const kindOf = (...clues) =>
+  clues.map((clue) => KINDS.find(([, sign]) => sign.test(clue?.toLowerCase() ?? ""))?.[0]).find(Boolean);
+
+/** An <object> and the <embed> inside it are one thing, and either may hold a setting. */
+function settingsOf(element) {
+  const settings = {};
+  const inner = element.localName === "object" ? element.querySelector("embed, object, applet") : null;
+  if (inner) Object.assign(settings, settingsOf(inner));
+  for (const { name, value } of element.attributes) {
+    if (value || !(name in settings)) settings[name] = value;
+  }
+  for (const { name, value } of element.querySelectorAll("param")) {
+    if (value) settings[name.toLowerCase()] = value;
+  }
+  if (element.localName === "img") settings.src = settings.dynsrc;
+  settings.source = SOURCES.map((name) => settings[name]).find(Boolean) ?? "";
+  return settings;
+}
+
+function addressOf(source) {
+  const address = mend(source.replace(/^https:/i, "http:")).replaceAll("\\", "/");
+  try {
+    return new URL(address, document.baseURI);
+  } catch {
+    return new URL("/.eaas/outside", location.href);
+  }
+}
+
+function size(element, settings) {
+  for (const side of ["width", "height"]) {
+    const [, number, percent] = settings[side]?.match(/^\s*([\d.]+)\s*(%?)/) ?? [];
+    if (number) element.style[side] ||= number + (percent || "px");
+  }
+  if (/^(left|right)$/i.test(settings.align)) element.style.float = settings.align;
+  if (isOn(settings.hidden)) element.style.display = "none";
+}
+
+function notice(heading, settings) {
+  const box = document.createElement("span");
+  box.style.cssText = settings.style ?? "";
+  size(box, settings);
+  box.style.cssText += `;box-sizing:border-box;padding:0 4px;border:1px solid #b9b2a3;overflow:hidden;
+    align-items:center;justify-content:center;text-align:center;background:#f6f3ec;color:#23201b;
+    font:${Number.parseInt(settings.height, 10) < 48 ? "10px/1.1" : "14px/1.3"} Georgia,serif`;
+  box.style.display ||= "inline-flex";
+  box.setAttribute("role", "note");
+  box.textContent = heading;
+  box.title = heading;
+  return box;
+}
+
+function cannotPlay(plugin, settings) {
+  fetch(`${location.origin}/.eaas/cannot-play/${plugin}`);
+  return notice(`${plugin} cannot play here`, settings);
+}
+
+async function failure(address, settings) {
+  const name = settings.source.split(/[/\\]/).pop();
+  const answer = await fetch(address).catch(() => null);
+  const plugin = answer?.status === 415 ? await answer.text() : "";
+  const reason = answer?.status === 404 ? "is not on the disc" : "cannot play here";
+  return notice(`${plugin || name} ${reason}`, settings);
+}
+
+let ruffle;
+function loadRuffle() {
+  ruffle ??= new Promise((resolve, reject) => {
+    const publicPath = `${location.origin}/.eaas/ruffle/`;
+    window.RufflePlayer = { config: { publicPath, polyfills: false } };
+    const script = document.createElement("script");
+    Object.assign(script, { src: `${publicPath}ruffle.js`, onload: resolve, onerror: reject });
+    document.documentElement.append(script);
+  });
+  return ruffle;
+}
+
+function flash(settings) {
+  const box = document.createElement("span");
+  box.style.cssText = settings.style ?? "";
+  size(box, settings);
+  box.style.display ||= "inline-block";
+  box.style.width ||= "550px";
+  box.style.height ||= "400px";
+  let player;
+  // Ruffle has no counterpart to most of these, but a script that calls one should go on.
+  for (const name of FLASH_METHODS.split(" ")) box[name] = () => "";
+  Object.assign(box, {
+    Play: () => player?.ruffle().resume(),
+    StopPlay: () => player?.ruffle().suspend(),
+    IsPlaying: () => player?.ruffle().isPlaying ?? false,
+    PercentLoaded: () => (player?.ruffle().readyState === 2 ? 100 : 0),
+  });
+  const address = addressOf(settings.source);
+  const alone = "data-alone" in settings;
+
+  function command(name, argument) {
+    for (const id of new Set([settings.id, settings.name])) window[`${id}_DoFSCommand`]?.(name, argument);
+    if (alone && /^exec$/i.test(name)) location.assign(addressOf(argument.split(/\t/)[0]));
+  }
+
+  async function load() {
+    const [answer] = await Promise.all([fetch(address, { method: "HEAD" }), loadRuffle()]);
+    if (!answer.ok) throw new Error(answer.statusText);
+    // A height in percent counts for nothing inside a parent that has none.
+    if (!box.offsetHeight && box.style.height.endsWith("%")) {
+      box.style.height = box.style.height.replace("%", "vh");
+    }
+    player = window.RufflePlayer.newest().createPlayer();
+    player.style.cssText = "display:block;width:100%;height:100%";
+    box.append(player);
+    player.ruffle().addFSCommandHandler(command);
+    await player.ruffle().load({
+      url: answer.url + address.hash,
+      parameters: settings.flashvars,
+      base: settings.base ? new URL(settings.base, settings.base === "." ? address : document.baseURI).href : document.baseURI,
+      backgroundColor: settings.bgcolor?.replace(/^[\da-f]{6}$/i, "#$&"),
+      wmode: settings.wmode?.toLowerCase(),
+      scale: settings.scale?.toLowerCase(),
+      salign: settings.salign,
+      quality: settings.quality?.toLowerCase().replace("auto", ""),
+      letterbox: alone ? "on" : "off",
+      autoplay: "on",
+      unmuteOverlay: "hidden",
+      splashScreen: false,
+      contextMenu: "off",
+      warnOnUnsupportedContent: false,
+      allowScriptAccess: true,
+      allowFullscreen: false,
+      openUrlMode: "allow",
+      upgradeToHttps: false,
+      // The others need a graphics card, or several cores.
+      preferredRenderer: "canvas",
+      urlRewriteRules: [
+        [/^(?:file:\/*(?:[a-z][:|])?|[a-z]:)[/\\]+(.*)/i, `${location.origin}/.eaas/file/$1`],
+        [/^https:(.*)/i, "http:$1"],
+        [/^((?:mailto|ftp):.*)/i, `${location.origin}/.eaas/outside?url=$1`],
+      ],
+    });
+    if (alone || !document.querySelector("input, textarea")) player.focus({ preventScroll: true });
+  }
+
+  load().catch(async () => box.replaceWith(await failure(address, settings)));
+  return box;
+}
+
+function recording(settings, kind, tag) {
+  const media = document.createElement(kind === "sound" ? "audio" : "video");
+  const unseen = tag === "bgsound" || Number.parseInt(settings.height, 10) < 3;
+  media.style.cssText = settings.style ?? "";
+  size(media, settings);
+  if (unseen) media.style.display = "none";
+  const controls = settings.controller ?? settings.showcontrols ?? settings.uimode?.replace(/none/i, "no");
+  media.controls = !unseen && tag !== "img" && isOn(controls, true);
+  media.setAttribute("controlslist", "nodownload nofullscreen noremoteplayback noplaybackrate");
+  media.disablePictureInPicture = true;
+  media.autoplay = isOn(settings.autostart ?? settings.autoplay, true);
+  media.preload = media.autoplay || kind === "movie" ? "auto" : "none";
+  if (tag !== "bgsound" && settings.volume > 0) media.volume = Math.min(settings.volume / 100, 1);
+
+  const repeat = settings.loop ?? settings.playcount?.replace(/^0$/, "true");
+  let left = repeat > 0 ? Number(repeat) : isOn(repeat) ? Number.POSITIVE_INFINITY : 1;
+  const play = () => {
+    // One that was still being converted when it came cannot be wound back.
+    if (media.ended && !(media.seekable.length && media.seekable.end(0) > 0)) media.load();
+    HTMLMediaElement.prototype.play.call(media).catch(() => {});
+  };
+  const stop = () => {
+    media.pause();
+    media.currentTime = 0;
+  };
+  media.addEventListener("ended", () => --left > 0 && play());
+  media.addEventListener("error", async () => {
+    if (media.style.display !== "none") media.replaceWith(await failure(media.currentSrc, settings));
+  });
+  if (settings.href) {
+    const target = /^(myself|quicktimeplayer)$/i.test(settings.target) ? "" : settings.target;
+    media.addEventListener("click", () => window.open(settings.href, target || "_self"));
+  }
+
+  function setSource(source) {
+    settings.source = source;
+    if (!source || source === "#") {
+      media.removeAttribute("src");
+      return media.load();
+    }
+    const address = addressOf(source);
+    address.pathname = `/.eaas/play${address.pathname}`;
+    media.setAttribute("src", address);
+  }
+  // Pages play their sound effects by setting the source of a <bgsound>.
+  Object.defineProperty(media, "src", { get: () => settings.source, set: setSource });
+  Object.assign(media, { play, Play: play, run: play, Run: play, DoPlay: play, stop, Stop: stop });
+  Object.assign(media, { DoStop: stop, Rewind: stop, Pause: () => media.pause(), SetURL: setSource });
+  setSource(settings.source);
+  return media;
+}
+
+function frame(settings) {
+  const isPicture = /\.(gif|jpe?g|png)$/i.test(settings.source);
+  const element = document.createElement(isPicture ? "img" : "iframe");
+  size(element, settings);
+  element.style.border = "0";
+  element.src = addressOf(settings.source);
+  return element;
+}
+
+function standIn(element, settings) {
+  const tag = element.localName;
+  const path = settings.source.split(/[?#]/)[0].trim();
+  const byTag = { applet: "Java", bgsound: "sound", img: "movie" }[tag];
+  const kind = settings["data-kind"] ?? byTag ?? kindOf(path, settings.classid, settings.type, settings.code);
+  if (kind === "flash") return flash(settings);
+  if (kind === "sound" || kind === "movie") return recording(settings, kind, tag);
+  if (kind === "document") return frame(settings);
+  if (kind) return cannotPlay(kind, settings);
+  // The server tells by the content, since a file from a Mac may have no extension.
+  if (tag === "embed" && path) return frame(settings);
+  return settings.classid ? cannotPlay("ActiveX", settings) : document.createElement("span");
+}
+
+function replace(element) {
+  const settings = settingsOf(element);
+  const replacement = standIn(element, settings);
+  if (settings.id) replacement.id = settings.id;
+  if (settings.class) replacement.className = settings.class;
+  // Today's parser puts all that follows an unclosed <applet> inside it.
+  const closed = element.localName !== "applet" || isComplete(element, true) || element.textContent.length < 300;
+  element.replaceWith(replacement, ...(closed ? [] : element.childNodes));
+  document.embeds.push(replacement);
+  for (const name of [settings.id, settings.name].filter(Boolean)) {
+    for (const owner of [document, window, document.embeds]) {
+      if (owner[name] === undefined || owner[name]?.isConnected === false) owner[name] = replacement;
+    }
+  }
+}
+
+/** Its <param> elements may still be on their way. */
+function isComplete(element, followed = false) {
+  if (!followed && (document.readyState !== "loading" || !element.matches("object, applet"))) return true;
+  for (let node = element; node && node !== document.body; node = node.parentNode) {
+    if (node.nextSibling) return true;
+  }
+  return false;
+}
+
+let lastTune;
+function replaceAll() {
+  for (const element of document.querySelectorAll(PLUGINS)) {
+    if (!element.isConnected || element.parentElement?.closest("object, applet")) continue;
+    if (!isComplete(element)) continue;
+    // Pages give the same tune twice, once for each browser.
+    const tune = element.matches("bgsound, embed") && element.getAttribute("src")?.toLowerCase();
+    const starts = tune && !element.id && !element.getAttribute("name") && kindOf(tune) === "sound";
+    if (starts && tune === lastTune && document.readyState === "loading") element.remove();
+    else replace(element);
+    if (starts && isOn(element.getAttribute("autostart") ?? undefined, true)) lastTune = tune;
+  }
+}
+
+// The browser loads no plug-in that is not displayed.
+const sheet = new CSSStyleSheet();
+sheet.replaceSync("embed, object, applet { display: none !important }");
+document.adoptedStyleSheets = [sheet];
+Object.defineProperty(document, "embeds", { value: [], configurable: true });
+new MutationObserver((changes) => {
+  const added = changes.some(({ addedNodes }) => [...addedNodes].some((node) => node.nodeType === 1));
+  if (added) replaceAll();
+}).observe(document, { childList: true, subtree: true });
+addEventListener("DOMContentLoaded", replaceAll);
