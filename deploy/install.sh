@@ -98,6 +98,11 @@ if ! current ".venv/$purpose.stamp" pyproject.toml; then
     stamp ".venv/$purpose.stamp" pyproject.toml
 fi
 
+# Without Ruffle all else still plays, and `eaas doctor` goes on naming it.
+if echo "$listed" | grep -q ' run:web '; then
+    .venv/bin/eaas install >/dev/null || [ "$purpose" = run ]
+fi
+
 if [ "$purpose" = test ]; then
     if ! current node_modules/.stamp package-lock.json; then
         npm ci --no-audit --no-fund

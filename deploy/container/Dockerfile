@@ -7,7 +7,8 @@ COPY . /src
 # KubeRay's probes need Ray's `default` extra. The version is the manifest's `rayVersion`.
 ARG RAY_VERSION=2.61.0
 RUN /opt/eaas/bin/pip install --no-cache-dir \
-    "/src[cluster,postgresql,saml]" "ray[default]==$RAY_VERSION"
+    "/src[cluster,postgresql,saml]" "ray[default]==$RAY_VERSION" \
+    && /opt/eaas/bin/eaas install
 
 FROM debian:bookworm-slim
 COPY deploy/packages.sh deploy/packages.txt /tmp/

@@ -9,6 +9,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+from eaas.base.downloads import Download
 from eaas.base.errors import Unavailable
 
 # Debian keeps some emulators in /usr/games, which a service's PATH lacks. deploy/apt.sh unpacks
@@ -26,11 +27,15 @@ class Program:
     """Those that it runs on, as `uname -m` names them, if not all."""
     libraries: tuple[str, ...] = ()
     """Where systems keep a part that is packaged separately, from the folder above `bin`."""
+    downloads: tuple[Download, ...] = ()
+    command: str = ""
+    """What is run, where that is an interpreter and `name` is the library that it drives."""
 
     def find(self) -> Path | None:
         """None also where it is there but cannot work."""
         path = self._locate()
-        return path if path and self._suits_the_processor() and self._is_whole(path) else None
+        usable = path and self._suits_the_processor() and self._is_whole(path)
+        return path if usable and all(each.find() for each in self.downloads) else None
 
     def require(self) -> Path:
         if path := self.find():
@@ -46,14 +51,17 @@ class Program:
 
     def remedy(self) -> str:
         if self._suits_the_processor():
-            return self.advice
+            lacking = [each.remedy for each in self.downloads if not each.find()]
+            packaged = (path := self._locate()) and self._is_whole(path)
+            return ", and ".join(lacking if packaged and lacking else [self.advice, *lacking])
         return (
             f"it runs works on the processor itself, which must be {' or '.join(self.processors)}, "
             f"and this machine's is {platform.machine()}"
         )
 
     def _locate(self) -> Path | None:
-        found = shutil.which(self.name) or shutil.which(self.name, path=_BEYOND_PATH)
+        command = self.command or self.name
+        found = shutil.which(command) or shutil.which(command, path=_BEYOND_PATH)
         return Path(found).absolute() if found else None
 
     def _suits_the_processor(self) -> bool:

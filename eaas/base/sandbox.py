@@ -15,7 +15,12 @@ from eaas.base.settings import Settings
 BWRAP = debian_program("bwrap", "bubblewrap")
 
 _SYSTEM = ("/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64")
-_SYSTEM_CONFIGURATION = ("/etc/ld.so.cache", "/etc/alternatives", "/etc/fonts")
+_SYSTEM_CONFIGURATION = (
+    "/etc/ld.so.cache",
+    "/etc/alternatives",
+    "/etc/fonts",
+    "/var/cache/fontconfig",
+)
 _BASE_ENVIRONMENT = {"PATH": "/usr/local/bin:/usr/bin:/bin", "LANG": "C.UTF-8"}
 
 

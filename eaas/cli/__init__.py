@@ -13,7 +13,7 @@ from eaas.base.modules import modules_of
 from eaas.cli.common import Data, complain
 
 SECTIONS = {
-    "Starting": "demo serve doctor",
+    "Starting": "demo serve doctor install",
     "Taking discs in": "inspect ingest media merge split identifiers scan folders survey",
     "Curating": "list files describe descriptions configure propose first-look vocabulary "
     "publish withdraw",

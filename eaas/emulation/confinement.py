@@ -80,14 +80,14 @@ def _used(system: os.statvfs_result) -> int:
 
 PROCESSES = 64
 THREADS = 512
+# Stacks and heaps are reserved long before they are used.
+RESERVED_MB = 2048
 NEEDS_SANDBOX = "It runs a work's own code on this machine, and so never without the sandbox."
 
 _PRLIMIT = debian_program("prlimit", "util-linux")
 _CHOOM = debian_program("choom", "util-linux")
 _WATCH_SECONDS = 0.2
 _MB = 2**20
-# Stacks and heaps are reserved long before they are used.
-_RESERVED_BYTES = 2048 * _MB
 _TOO_MANY = "The work started more programs than a session may run, so it was stopped."
 _TOO_LARGE = "The work took more memory than a session may have, so it was stopped."
 
@@ -104,11 +104,11 @@ def confinement_problem(settings: Settings) -> str | None:
 
 
 class Confinement:
-    def __init__(self, sandbox: Sandbox, memory_mb: int) -> None:
+    def __init__(self, sandbox: Sandbox, memory_mb: int, reserved_mb: int = RESERVED_MB) -> None:
         if not sandbox.enabled:
             raise Unavailable(f"This environment cannot start. {NEEDS_SANDBOX}")
         self._sandbox = sandbox
-        self._memory = memory_mb * _MB
+        self._memory, self._reserved = memory_mb * _MB, reserved_mb * _MB
         self._others: set[Child] = set()
         self._watchdogs: set[asyncio.Task[None]] = set()
         self._passed = asyncio.Event()
@@ -165,7 +165,7 @@ class Confinement:
 
     def _resource_limits(self) -> list[str | Path]:
         """Set inside the user namespace, where the count of processes is the sandbox's own."""
-        data = 2 * self._memory + _RESERVED_BYTES
+        data = 2 * self._memory + self._reserved
         return [_PRLIMIT.require(), f"--nproc={2 * THREADS}", f"--data={data}", "--core=0", "--"]
 
     async def _watch(self, guest: Child) -> None:

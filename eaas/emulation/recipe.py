@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from eaas.base.models import Model
+from eaas.emulation.confinement import RESERVED_MB
 from eaas.emulation.keys import SCANCODES
 
 
@@ -35,7 +36,7 @@ Control = Literal["next_disc", "faster", "slower", "grab_pointer"]
 
 class File(Model):
     source: RelativePath
-    """In the emulator's folder. One that ends in `.j2` is a template; any other is copied."""
+    """In the emulator's folder. One that ends in `.j2` is a template; a folder is linked."""
     target: RelativePath
 
 
@@ -65,6 +66,8 @@ class Recipe(Model):
     """One of the `files`: a shell script that is run with the program and its arguments."""
     native: bool = False
     """The guest's code runs on this processor, so it starts only under the strictest sandbox."""
+    reserved_mb: Annotated[int, Field(ge=0)] = RESERVED_MB
+    """The address space that each native process may reserve without using it."""
     agent: bool = False
     """A program of the emulator's folder runs beside the work; see `x11/agent.py`."""
     opengl: bool = False

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PrivateAttr, model_validator
 
 from eaas.base import resources
+from eaas.base.downloads import Download
 from eaas.base.errors import BadInput
 from eaas.base.models import FieldError, Model
 from eaas.base.programs import Program
@@ -40,6 +41,8 @@ _X11_CONTROLS: dict[Capability, set[Control]] = {
 
 class Executable(Model):
     command: str
+    name: str = ""
+    """What messages call it, where the command is only its interpreter."""
     advice: str
     """How to get it."""
     version_argument: str = "--version"
@@ -77,6 +80,8 @@ class EmulatorDescription(Model):
     """The program for each architecture, the default first."""
     rom: RomDescription | None = None
     """Present where an environment must supply one."""
+    downloads: tuple[Download, ...] = ()
+    """`eaas install` fetches each, and the emulator finds it in a folder of that name."""
     options: dict[str, Option] = {}
     x11: Recipe = Recipe()
     _folder: Path = PrivateAttr()
@@ -104,11 +109,13 @@ class EmulatorDescription(Model):
     def program(self, architecture: str) -> Program:
         executable = self.executable(architecture)
         return Program(
-            executable.command,
+            executable.name or executable.command,
             executable.advice,
             executable.version_argument,
             executable.processors,
             executable.libraries,
+            self.downloads,
+            executable.command,
         )
 
 
@@ -154,7 +161,7 @@ def _read_description(path: Path) -> EmulatorDescription:
     description = document.validate(EmulatorDescription)
     description._folder = path.parent
     for place, file in enumerate(description.x11.files):
-        if not (path.parent / file.source).is_file():
+        if not (path.parent / file.source).exists():
             where = document.where(("x11", "files", place))
             raise BadInput(f"{where}: there is no file {file.source} beside it")
     return description

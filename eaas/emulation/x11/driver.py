@@ -87,7 +87,9 @@ class X11Emulator(Emulator):
         await self._quota.require()
         if self._recipe.native:
             memory_mb = self.view_path.environment.machine.memory_mb
-            self._confinement = Confinement(self.context.sandbox, memory_mb)
+            self._confinement = Confinement(
+                self.context.sandbox, memory_mb, self._recipe.reserved_mb
+            )
         try:
             self.version = await asyncio.to_thread(self._program.version)
             # A thread cannot be cancelled, so `stop` waits for it before the folder is deleted.

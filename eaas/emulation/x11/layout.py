@@ -60,6 +60,7 @@ class Layout:
         if self._recipe.agent:
             os.mkfifo(self.folder / "requests")
         self._link_rom()
+        self._link_folders()
         for disk in self._disks.all:
             (self.folder / disk.path.name).symlink_to(disk.path)
         program = None
@@ -75,6 +76,16 @@ class Layout:
     def release(self) -> None:
         """Let go of the folders that sessions share."""
         self._in_use.close()
+
+    def _link_folders(self) -> None:
+        description = self._description
+        folders = {file.target: description.folder / file.source for file in self._recipe.files}
+        folders |= {download.name: download.require() for download in description.downloads}
+        for name, folder in folders.items():
+            if folder.is_dir():
+                (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (self.folder / name).symlink_to(folder)
+                self.readable.append(folder)
 
     def _link_discs(self) -> None:
         for number, medium in enumerate(self._view_path.media):
@@ -173,6 +184,8 @@ class Layout:
         """Blocks. Write the emulator's files, and give its arguments."""
         recipe, values = self._description.x11, self._values(inserted)
         for file in recipe.files:
+            if (self._description.folder / file.source).is_dir():
+                continue
             content = (self._description.folder / file.source).read_bytes()
             if file.source.endswith(".j2"):
                 content = self._render(file.source, content.decode("utf-8-sig"), values).encode()

@@ -1,0 +1,16 @@
+format: 1
+id: web
+name: Web browser with Flash
+description: >-
+  Shows a disc's pages in a browser that forgives what those of the period forgave. Ruffle plays
+  Flash, in a page or by itself.
+emulator: web
+drives:
+  - kind: cdrom
+  - kind: floppy
+suits:
+  formats:
+    - html
+    - flash
+stand_in: {systems: [windows, mac]}
+display: {width: 1024, height: 768, colour_depth: 32}
