@@ -35,6 +35,8 @@ class Engine:
         self.home = home
         self._server = f"http://{urlsplit(home).netloc}"
         self._context = WebKit2.WebContext.new_ephemeral()
+        # The sandbox's locale would give "C", on which Ruffle fails.
+        self._context.set_preferred_languages(["en-US"])
         self._context.set_cache_model(WebKit2.CacheModel.DOCUMENT_BROWSER)
         self._context.get_website_data_manager().set_network_proxy_settings(
             WebKit2.NetworkProxyMode.CUSTOM,
