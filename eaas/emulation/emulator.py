@@ -47,6 +47,7 @@ class AudioTrack:
     sectors: int
     path: Path
     """A FLAC file."""
+    title: str = ""
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ class MountedMedium:
     kind: Literal["cdrom", "floppy"]
     name: str
     path: Path
+    """Its image. An audio CD has none, and names its first track, in which no files are found."""
     label: str = ""
     audio: Sequence[AudioTrack] = ()
 
@@ -88,6 +90,8 @@ class Startup:
     arguments: str = ""
     libraries: tuple[str, ...] = ()
     """Names such as `wing.dll`, to take from the medium in place of the system's own."""
+    came_loose: bool = False
+    """Its medium was made from loose files, so it may never have run from a CD."""
 
 
 Extract = Callable[[int, int, Path], None]
@@ -119,6 +123,10 @@ class ViewPath:
     """What an earlier session's `save_changes` gave, from which to go on. It is not written to."""
     frozen: Frozen | None = None
     """The state to start from, in place of a boot. It is not written to either."""
+    extract_for_dos: Callable[[int, Path], None] | None = None
+    """Adds a medium's files to a folder, under the names that DOS has for them. Blocks."""
+    web_archives: Sequence[Path] = ()
+    """WARC and WACZ files, from which a browser answers outside links."""
 
 
 @dataclass(frozen=True)

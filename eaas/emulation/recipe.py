@@ -78,7 +78,13 @@ class Recipe(Model):
     files: tuple[File, ...] = ()
     media: Literal["images", "files", "drives"] = "images"
     """`files` unpacks the medium that holds the program to start, and `drives` all of them."""
+    all_media: bool = False
+    """With `drives`, the folder `media` holds every medium's files and audio tracks at once."""
     system: System | None = None
+    dos_drives: bool = False
+    """Floppies and hard disks are given as folders; see `x11/dos_drives.py`."""
+    drive_c: tuple[File, ...] = ()
+    """With `dos_drives`: what is put on C: where that lacks it."""
     cd_audio: bool = False
     """Audio tracks are decoded: for the cue sheets, or with `drives` into the folder `cd-audio`."""
     midi: Literal["raw", "oss"] | None = None
@@ -100,6 +106,10 @@ class Recipe(Model):
     failures: tuple[Failure, ...] = ()
     missing_library: tuple[Annotated[re.Pattern[str], AfterValidator(_has_a_group)], ...] = ()
     """What it prints where a guest asks for a library in vain. The first group is the name."""
+    missing_plugins: dict[str, tuple[str, ...]] = {}
+    """For a browser: what it cannot play, each with its media types and extensions."""
+    web_archives: bool = False
+    """The work's WARC and WACZ files are linked in the folder `archives`."""
 
     def failure_in(self, output: str) -> Failure | None:
         return next((known for known in self.failures if known.output.search(output)), None)

@@ -147,6 +147,11 @@ class Suits(Model):
         )
         return (*(self.formats or ()), short)
 
+    @property
+    def audio_cds(self) -> bool:
+        """It plays them, and so is given a disc that has no data."""
+        return any(each.name == "audio-cd" for each in self.played)
+
     def player(self, format: str, version: str | None, *, embedded: bool) -> PlayedFormat | None:
         """Of several for one format, the dependable one that is closest to the work in age."""
         role = "projectors" if embedded else "documents"

@@ -65,4 +65,5 @@ def survey(
 
 
 def read_sources(sources: list[Source], surveys: list[Survey]) -> MediaSummary:
-    return read_media(surveys, copied=all(source.is_folder for source in sources))
+    audio = [bool(source.medium.audio) for source in sources]
+    return read_media(surveys, copied=all(source.is_folder for source in sources), audio=audio)

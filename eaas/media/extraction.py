@@ -12,6 +12,7 @@ from eaas.media.characterise.job import telling_name
 from eaas.media.filesystems import open_image
 from eaas.media.filesystems.tree import Entry, Fork
 from eaas.media.projectors import members, write_member
+from eaas.media.quicktime import flattened
 
 _LABEL_FILE = ".windows-label"
 """Where Wine reads a drive's label."""
@@ -25,7 +26,10 @@ class Extraction:
     """Each image, and the sectors at which its sessions begin."""
 
     def __call__(self, medium: int, side: int, folder: Path) -> None:
-        """A resource fork is NAME.rsrc, and the first movie inside a projector is NAME.first."""
+        """A resource fork is NAME.rsrc, and the first movie inside a projector is NAME.first.
+
+        A QuickTime movie with its index in the resource fork is whole in NAME.flat.
+        """
         with open_image(*self.media[medium]) as contents:
             if not -len(contents.filesystems) <= side < len(contents.filesystems):
                 return
@@ -35,6 +39,7 @@ class Extraction:
                 _write(entry, entry.data, folder / entry.path)
                 if entry.resource and entry.resource.size:
                     _write(entry, entry.resource, folder / f"{entry.path}.rsrc")
+                    _write_flattened(entry, folder / f"{entry.path}.flat")
         for entry in files:
             if entry.mac_type == "APPL":
                 with contextlib.suppress(OSError, ValueError):
@@ -46,6 +51,27 @@ class Extraction:
         with contextlib.suppress(IsADirectoryError):
             (folder / _LABEL_FILE).write_text(f"{filesystem.label}\n", "utf-8")
 
+    def for_dos(self, medium: int, folder: Path) -> None:
+        """Under the names that DOS has for them. What the folder holds already stays as it is."""
+        with open_image(*self.media[medium]) as contents:
+            for filesystem in contents.filesystems[:1]:
+                for entry in filesystem.files:
+                    path = folder / _for_dos(entry.short_path or entry.path)
+                    if entry.link is None and not path.exists():
+                        _write(entry, entry.data, path)
+                full = {
+                    parent for e in filesystem.files for parent in PurePosixPath(e.path).parents
+                }
+                for empty in set(map(PurePosixPath, filesystem.folders)) - full:
+                    with contextlib.suppress(FileExistsError, NotADirectoryError):
+                        (folder / _for_dos(str(empty))).mkdir(parents=True)
+
+
+def _for_dos(path: str) -> str:
+    halves = (part.partition(".") for part in path.split("/"))
+    names = (f"{stem[:8] or '_'}.{suffix[:3]}".rstrip(".") for stem, _, suffix in halves)
+    return os.fsdecode("/".join(names).encode("cp437", "replace").upper())
+
 
 def _write(entry: Entry, fork: Fork, path: Path) -> None:
     # A work may well run without a file that is damaged.
@@ -55,6 +81,13 @@ def _write(entry: Entry, fork: Fork, path: Path) -> None:
             file.writelines(fork.chunks())
         if entry.modified:
             os.utime(path, (entry.modified.timestamp(),) * 2)
+
+
+def _write_flattened(entry: Entry, path: Path) -> None:
+    with contextlib.suppress(BadInput, FileExistsError, FileNotFoundError, NotADirectoryError):
+        if chunks := flattened(entry):
+            with path.open("xb") as file:
+                file.writelines(chunks)
 
 
 def _open_projector(path: Path) -> None:

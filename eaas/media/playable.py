@@ -13,6 +13,11 @@ class Playable(NamedTuple):
     doubt: int = 30
     """How much less likely than a program such a file is to be the work itself."""
 
+    @property
+    def is_recording(self) -> bool:
+        """A film or a sound, which beside a program or a page is most often a part of that."""
+        return self.doubt >= 30 and self.document != "document"
+
 
 FORMATS = {
     "director": Playable("Director", doubt=0),
@@ -29,7 +34,17 @@ FORMATS = {
     "smacker": Playable("Smacker"),
     "bink": Playable("Bink"),
     "flv": Playable("Flash Video"),
+    "audio-cd": Playable("audio CD", "track"),
+    "wav": Playable("WAVE", "sound", doubt=35),
+    "aiff": Playable("AIFF", "sound", doubt=35),
+    "mp3": Playable("MP3", "sound", doubt=35),
+    "au": Playable("Sun", "sound", doubt=35),
+    "voc": Playable("Creative Voice", "sound", doubt=35),
+    "ogg": Playable("Ogg", "sound", doubt=35),
+    "flac": Playable("FLAC", "sound", doubt=35),
 }
+AUDIO_TRACKS = "Track01.cda"
+"""Stands for a CD's audio tracks where a file to start is named, as it does on Windows."""
 
 
 class Content(Model):

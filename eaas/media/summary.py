@@ -11,7 +11,7 @@ from eaas.base.dates import now
 from eaas.base.models import Model
 from eaas.media import bundled
 from eaas.media.findings import Director, Facts, FoundFile, FoundVolume, Platform, Survey
-from eaas.media.playable import Content, content_of, playable
+from eaas.media.playable import AUDIO_TRACKS, Content, content_of, playable
 
 Family = Literal["dos", "windows", "mac"]
 FAMILIES: dict[Platform, Family] = {
@@ -38,6 +38,9 @@ _SHARED_CASTS = ("shared", "shared cast", "shardcst")
 _LITTER = re.compile(r"(^|/)(\.[^/]*|thumbs\.db|desktop (db|df)|desktop\.ini|trans\.tbl)$", re.I)
 _KEPT_OF_EACH_KIND = 5
 CLOSE_TO_THE_BEST = 25
+_PLAUSIBLE = 20
+READING_VERSION = 1
+"""Raise it with each new playable format, and works that are held already gain that."""
 _EARLIEST_YEAR = 1984
 _LAST_YEAR_OF_THE_PERIOD = 2012
 
@@ -62,6 +65,12 @@ class Startable(Model):
             object.__setattr__(self, "content", content_of(Facts(director=self.director)))
         return self
 
+    @property
+    def is_interactive_work(self) -> bool:
+        """A program, a page or the like that is no installer or tool."""
+        is_recording = self.content is not None and playable(self.content.format).is_recording
+        return self.likelihood >= _PLAUSIBLE and not is_recording
+
 
 class MediaSummary(Model):
     platforms: list[Family] = []
@@ -72,8 +81,13 @@ class MediaSummary(Model):
     reasons: list[str] = []
 
 
-def read_media(surveys: Sequence[Survey], *, copied: bool = False) -> MediaSummary:
-    """`copied` media are loose files, whose dates may be those of a later copy."""
+def read_media(
+    surveys: Sequence[Survey], *, copied: bool = False, audio: Sequence[bool] = ()
+) -> MediaSummary:
+    """`copied` media are loose files, whose dates may be those of a later copy.
+
+    `audio` says of each medium whether it has audio tracks.
+    """
     volumes = [volume for survey in surveys for volume in survey.filesystems]
     programs = _likeliest(
         [
@@ -83,6 +97,7 @@ def read_media(surveys: Sequence[Survey], *, copied: bool = False) -> MediaSumma
             for program in _startables(medium, volume)
         ]
     )
+    programs = _with_sounds(programs, audio)
     platforms = _platforms(programs, volumes)
     year, dated = _year(volumes, copied)
     return MediaSummary(
@@ -114,6 +129,24 @@ def _startables(medium: int, volume: FoundVolume) -> Iterator[Startable]:
                 content=content,
                 **file.model_dump(include={"path", "short_path", "runs_on", "director"}),
             )
+
+
+def _with_sounds(programs: list[Startable], audio: Sequence[bool]) -> list[Startable]:
+    """Nearly every work has sounds. They are the work only where it has little else."""
+    if any(each.is_interactive_work for each in programs):
+        return [
+            p for p in programs if not p.content or playable(p.content.format).document != "sound"
+        ]
+    if not any(audio):
+        return programs
+    tracks = Startable(
+        medium=audio.index(True),
+        path=AUDIO_TRACKS,
+        content=Content(format="audio-cd"),
+        likelihood=_PLAUSIBLE,
+        reason="It has audio tracks",
+    )
+    return sorted([*programs, tracks], key=lambda program: -program.likelihood)
 
 
 def _stem(path: str) -> str:

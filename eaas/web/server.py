@@ -34,6 +34,7 @@ from eaas.workflows.composition.job import MEDIA
 from eaas.workflows.copies.whole_disc import DiscConversions
 from eaas.workflows.ingest.job import INGEST
 from eaas.workflows.ingest.scan.job import register_configured_folders, scan_kind
+from eaas.workflows.needs.rereading import REREADING
 from eaas.workflows.operations.fixity import fixity_kind
 from eaas.workflows.operations.housekeeping import FREEING, RETENTION
 from eaas.workflows.operations.usage import account_for
@@ -100,6 +101,7 @@ async def _running_jobs(app: web.Application) -> AsyncIterator[None]:
         FILM,
         FREEING,
         RETENTION,
+        REREADING,
         fixity_kind(installation.settings),
         app[CONVERSIONS].kind,
         scan_kind(installation.settings),

@@ -55,6 +55,7 @@ class Artifact(Base):
     """A `WorkSettings`."""
     reading: Mapped[dict[str, Any]]
     """What its media say about it."""
+    reading_version: Mapped[int] = mapped_column(default=0, server_default="0")
     environment: Mapped[str | None]
     thumbnail: Mapped[str | None]
     created_at: Mapped[datetime] = mapped_column(default=now)

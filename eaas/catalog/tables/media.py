@@ -31,6 +31,10 @@ class Medium(Base):
 
     originals: Mapped[list["Original"]] = relationship(order_by="Original.id", lazy="selectin")
 
+    @property
+    def has_audio(self) -> bool:
+        return any(track["audio"] for track in self.tracks)
+
 
 class Original(Base):
     """A file exactly as it was handed in."""

@@ -124,7 +124,9 @@ def offers(
 ) -> None:
     """List the works that wait for an environment, and could play in another now."""
     from eaas.workflows.needs.environment_offers import accept_offers, list_offers
+    from eaas.workflows.needs.rereading import reread
 
+    run(data, reread)
     if accept:
         found = run(data, lambda installation: accept_offers(installation, ids or None, agent()))
     else:
@@ -135,7 +137,7 @@ def offers(
     print_table(
         (
             offer.artifact,
-            f"{offer.waits_for.id} -> {offer.offered.id}",
+            f"{offer.waits_for.id if offer.waits_for else 'none'} -> {offer.offered.id}",
             offer.title,
             "chosen by a curator" if offer.chosen_by_curator else "",
         )

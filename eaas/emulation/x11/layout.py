@@ -17,7 +17,14 @@ from eaas.emulation.roms import check_rom
 from eaas.emulation.x11.cd_audio import track_folder
 from eaas.emulation.x11.discs import Disc, link_disc, write_empty_disc
 from eaas.emulation.x11.disks import Disks
-from eaas.emulation.x11.media_folders import MediaFolders, copy_work, find_library, link_work
+from eaas.emulation.x11.dos_drives import DosDrives
+from eaas.emulation.x11.media_folders import (
+    MediaFolders,
+    copy_work,
+    find_library,
+    link_root,
+    link_work,
+)
 from eaas.emulation.x11.startup import describe_start
 from eaas.emulation.x11.system_folder import SystemFolder, bare_system
 
@@ -42,11 +49,16 @@ class Layout:
         self._view_path, self._description, self._disks = view_path, description, disks
         self._context, self._recipe = context, description.x11
         self._startup, self._document = view_path.startup, ""
+        self._in_root = ""
         self._in_use = contextlib.ExitStack()
         self._media = MediaFolders(view_path, context.cache, self._in_use)
         self.folder, self.home = context.folder / "machine", context.folder / "home"
         self.readable = [self.folder]
-        self.writable = [self.home, *(disk.path for disk in disks.all)]
+        self.dos: DosDrives | None = None
+        if self._recipe.dos_drives:
+            self.dos = DosDrives(view_path, disks, context.sandbox, self.folder)
+        written = self.dos.writable if self.dos else [disk.path for disk in disks.all]
+        self.writable = [self.home, *written]
         self.discs: list[Disc] = []
         """In the order in which a drive goes through them, the empty one last."""
         self._tracks: dict[int | None, Path] = {}
@@ -60,6 +72,7 @@ class Layout:
         if self._recipe.agent:
             os.mkfifo(self.folder / "requests")
         self._link_rom()
+        self._link_web_archives()
         self._link_folders()
         for disk in self._disks.all:
             (self.folder / disk.path.name).symlink_to(disk.path)
@@ -70,8 +83,18 @@ class Layout:
             program = self._unpack_media()
         if self._recipe.media == "drives" and self._recipe.cd_audio:
             self._decode_tracks()
+        if self._recipe.media == "drives" and self._recipe.all_media:
+            self._link_all_media()
         if self.system:
             self._create_system(self.system, program)
+
+    def create_dos_drives(self) -> None:
+        """Blocks. The disks must have been created."""
+        if self.dos:
+            folder = self._description.folder
+            self.dos.create({file.target: folder / file.source for file in self._recipe.drive_c})
+            if self._startup and self.dos.copied:
+                self._startup = dataclasses.replace(self._startup, medium=None)
 
     def release(self) -> None:
         """Let go of the folders that sessions share."""
@@ -95,6 +118,16 @@ class Layout:
                 self.readable.append(medium.path)
         self.discs.append(write_empty_disc(self.folder))
 
+    def _link_all_media(self) -> None:
+        (self.folder / "media").mkdir()
+        for number, medium in enumerate(self._view_path.media):
+            (folder := self.folder / "media" / str(number)).mkdir()
+            (folder / "files").symlink_to(self._media.roots[number])
+            for track in medium.audio:
+                (folder / f"{track.number}.flac").symlink_to(track.path)
+                (folder / f"{track.number}.txt").write_text(track.title, "utf-8")
+                self.readable.append(track.path)
+
     def _decode_tracks(self) -> None:
         for number, medium in enumerate(self._view_path.media):
             if medium.kind == "cdrom":
@@ -115,6 +148,9 @@ class Layout:
                 self._media.unpack(number)
         elif program:
             link_work(program, self.folder / "work")
+            assert startup and startup.medium is not None
+            root = self._media.roots[startup.medium]
+            self._in_root = link_root(root, program, self.folder / "root")
         else:
             raise Unavailable("No program to start has been found or chosen for this work.")
         self.readable += self._media.roots.values()
@@ -155,7 +191,10 @@ class Layout:
             (folder / Path(name).name.lower()).symlink_to(find_library(name, places))
 
     def insert(self, drive: int, medium: int | None) -> None:
-        """For an emulator that takes its media as drives."""
+        """Blocks. For an emulator that takes its media, or its floppies, as drives."""
+        if self.dos:
+            self.dos.insert(drive, medium)
+            return
         self._relink(f"drive{drive}", None if medium is None else self._media.roots[medium])
         if self._view_path.environment.drives[drive].kind == "cdrom":
             self._relink("cd-audio", self._tracks.get(medium))
@@ -167,6 +206,12 @@ class Layout:
         else:
             new.symlink_to(target)
             new.replace(link)
+
+    def _link_web_archives(self) -> None:
+        for number, archive in enumerate(self._view_path.web_archives):
+            (self.folder / "archives").mkdir(exist_ok=True)
+            (self.folder / "archives" / f"{number:04}").symlink_to(archive)
+            self.readable.append(archive)
 
     def _link_rom(self) -> None:
         if self._description.rom is None:
@@ -193,7 +238,7 @@ class Layout:
             target.parent.mkdir(parents=True, exist_ok=True)
             target.unlink(missing_ok=True)
             target.write_bytes(content)
-        for drive, medium in inserted.items() if recipe.media == "drives" else ():
+        for drive, medium in inserted.items() if recipe.media == "drives" or self.dos else ():
             self.insert(drive, medium)
         if recipe.ready_file:
             (self.home / recipe.ready_file).unlink(missing_ok=True)
@@ -209,6 +254,7 @@ class Layout:
         ]
         first = next((drive["medium"] for drive in drives if drive["kind"] == "cdrom"), None)
         turn = next((n for n, disc in enumerate(self.discs) if disc.medium == first), 0)
+        start = describe_start(startup, self._document) if startup else None
         files = {disk.name: disk.path.name for disk in self._disks.all}
         return {
             "machine": environment.machine,
@@ -223,7 +269,7 @@ class Layout:
                 if medium_disk(number) in files
             },
             "discs": self.discs[turn:] + self.discs[:turn],
-            "startup": describe_start(startup, self._document).values() if startup else None,
+            "startup": start.values() | {"in_root": self._in_root} if start else None,
         }
 
     def _render(self, source: str, template: str, values: dict[str, Any]) -> str:

@@ -5,15 +5,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from eaas.media.containers.layout import (
     SECTOR,
+    Sectors,
     StoredTrack,
-    count_form_2,
+    form_2,
     header_address,
     user_data,
 )
 from eaas.media.containers.signatures import has_volume, is_hfs
 from eaas.media.containers.workspace import Workspace, read_at, write_sparse
+from eaas.media.filesystems import video_cd
 
 MAX_START = 1_000_000
 _ROOT_SEARCH = 2048
@@ -29,6 +33,35 @@ class DataImage:
     warnings: list[str]
 
 
+class _Tails:
+    """Keeps what a plain sector has no room for, where it belongs to a Video CD's film."""
+
+    def __init__(self, image: Path, offset: int) -> None:
+        self._image, self._offset = image, offset
+        self._sectors = range(0)
+        self.lost = 0
+
+    def add(self, batch: Sectors, mode: str, address: int) -> None:
+        rows, data = form_2(batch, mode)
+        is_mpeg = (data[:, :4] == tuple(video_cd.PACK)).all(axis=1)
+        self.lost += int(data[~is_mpeg, SECTOR:].any(axis=1).sum())
+        if is_mpeg.any():
+            first = self._sectors.start if self._sectors else address
+            self._sectors = range(first, address + len(batch))
+            tails = np.zeros((len(batch), video_cd.TAIL), np.uint8)
+            tails[rows] = data[:, SECTOR:]
+            self._write(address, tails.tobytes())
+
+    def finish(self) -> None:
+        if sectors := self._sectors:
+            self._write(sectors.stop, video_cd.trailer(self._offset, sectors.start, len(sectors)))
+
+    def _write(self, sector: int, data: bytes) -> None:
+        with self._image.open("r+b") as file:
+            file.seek(self._offset + (sector - self._sectors.start) * video_cd.TAIL)
+            file.write(data)
+
+
 def build_image(tracks: list[StoredTrack], workspace: Workspace) -> DataImage:
     bases = {track.number: mastered_for(track) for track in tracks}
     places = _places(tracks, bases)
@@ -42,12 +75,14 @@ def build_image(tracks: list[StoredTrack], workspace: Workspace) -> DataImage:
     advance = workspace.progress(
         "Converting sectors", sum(track.sectors for track in tracks) * SECTOR
     )
-    cut: list[int] = []
+    tails = _Tails(image, (places[tracks[-1].number] + tracks[-1].sectors) * SECTOR)
     for track in tracks:
-        write_sparse(image, _plain(track, cut), advance, places[track.number] * SECTOR)
-    if sum(cut):
+        place = places[track.number]
+        write_sparse(image, _plain(track, place, tails), advance, place * SECTOR)
+    tails.finish()
+    if tails.lost:
         warnings.append(
-            f"{sum(cut):,} sectors hold video or sound in Mode 2 Form 2, as on a Video CD. The "
+            f"{tails.lost:,} sectors hold video or sound in Mode 2 Form 2 that is not MPEG. The "
             "copy that emulators mount has only 2048 of their 2324 bytes; the original has all."
         )
     volumes = [track for track in tracks if bases[track.number] == places[track.number]]
@@ -108,10 +143,11 @@ def _read(track: StoredTrack, first: int, count: int) -> bytes:
     return b"".join(user_data(batch, track.mode).tobytes() for batch in batches)
 
 
-def _plain(track: StoredTrack, cut: list[int]) -> Iterator[bytes]:
+def _plain(track: StoredTrack, address: int, tails: _Tails) -> Iterator[bytes]:
     for run in track.runs:
         for batch in run.batches():
-            cut.append(count_form_2(batch, track.mode))
+            tails.add(batch, track.mode, address)
+            address += len(batch)
             yield user_data(batch, track.mode).tobytes()
 
 

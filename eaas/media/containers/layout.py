@@ -101,13 +101,16 @@ def user_data(batch: Sectors, mode: str) -> Sectors:
     return np.where(mode_2[:, None], batch[:, 24 : 24 + SECTOR], batch[:, 16 : 16 + SECTOR])
 
 
-def count_form_2(batch: Sectors, mode: str) -> int:
-    """Sectors that hold more than a plain sector has room for."""
+def form_2(batch: Sectors, mode: str) -> tuple[NDArray[np.intp], Sectors]:
+    """The rows of the sectors that are in Mode 2 Form 2, and the 2324 bytes of each."""
     if mode.endswith("/2352"):
-        batch = batch[batch[:, 15] == 2, 16:]
-    elif not mode.endswith("/2336"):
-        return len(batch) if mode.endswith("/2324") else 0
-    return int(batch[batch[:, 2] & 0x20 != 0, 8 + SECTOR : 2332].any(axis=1).sum())
+        rows = np.flatnonzero((batch[:, 15] == 2) & (batch[:, 18] & 0x20 != 0))
+        return rows, batch[rows, 24:2348]
+    if mode.endswith("/2336"):
+        rows = np.flatnonzero(batch[:, 2] & 0x20)
+        return rows, batch[rows, 8:2332]
+    rows = np.arange(len(batch) if mode.endswith("/2324") else 0, dtype=np.intp)
+    return rows, batch[rows, :2324]
 
 
 def header_address(sector: bytes) -> int | None:

@@ -5,7 +5,7 @@ import stat
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from eaas.media.filesystems import finder, zisofs
+from eaas.media.filesystems import finder, video_cd, zisofs
 from eaas.media.filesystems.image import SECTOR, Damaged, Run, little
 from eaas.media.filesystems.iso_extensions import Extensions, read_extensions, short_date
 from eaas.media.filesystems.iso_volume import Descriptor
@@ -13,7 +13,7 @@ from eaas.media.filesystems.listing import Listing, clean, legacy
 from eaas.media.filesystems.tree import Entry, Fork
 
 _HIDDEN, _FOLDER, _ASSOCIATED, _CONTINUED = 1, 2, 4, 128
-_XA_FORM_2, _XA_AUDIO = 0x1000, 0x4000
+_XA_FORM_2, _XA_INTERLEAVED, _XA_AUDIO = 0x1000, 0x2000, 0x4000
 _VERSION = re.compile(r";\d*$")
 
 
@@ -139,6 +139,10 @@ class Tree:
             for index, done in enumerate(range(0, size, unit))
         ]
 
+    def _film(self, record: bytes) -> Fork | None:
+        start = self._offset(little(record, 2) + record[1])
+        return video_cd.film(self.listing.image, start, little(record, 10))
+
     def _names(self, record: bytes, more: Extensions, folder: _Folder) -> tuple[str, str]:
         """The best name, and the path by plain names."""
         raw = record[33 : 33 + record[32]]
@@ -175,6 +179,8 @@ class Tree:
             data = zisofs.unpacked(listing.image, data, more.unpacked_size)
         elif more.xa & _XA_AUDIO:
             data = listing.lost(data.size, "is an audio track")
+        elif more.xa & (_XA_FORM_2 | _XA_INTERLEAVED) and (film := self._film(record)):
+            data = film
         elif more.xa & _XA_FORM_2:
             data = listing.lost(data.size, "is in Mode 2 Form 2, which only the original holds")
         name, plain = self._names(record, more, folder)

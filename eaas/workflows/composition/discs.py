@@ -149,7 +149,8 @@ async def plan(discs: Sequence[Disc], departing: Sequence[Disc] = ()) -> Plan:
     if len(discs) > MOST_MEDIA:
         raise Conflict(f"A work can have at most {MOST_MEDIA} media.")
     copied = all(disc.medium.container == "folder" for disc in discs)
-    reading = await asyncio.to_thread(read_media, [disc.survey for disc in discs], copied=copied)
+    surveys, audio = [disc.survey for disc in discs], [disc.medium.has_audio for disc in discs]
+    reading = await asyncio.to_thread(read_media, surveys, copied=copied, audio=audio)
     return Plan(list(discs), reading, list(departing))
 
 

@@ -15,8 +15,9 @@ from eaas.base.threads import entered_in_thread
 from eaas.catalog.store import Store
 from eaas.catalog.tables.media import Medium, MediumFile
 from eaas.media.filesystems import open_image
-from eaas.media.filesystems.tree import Fork
+from eaas.media.filesystems.tree import Entry
 from eaas.media.findings import FoundFile
+from eaas.media.quicktime import flattened
 from eaas.workflows.accounts.access import STAFF
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import find
@@ -69,8 +70,8 @@ async def orders_for(installation: Installation, converter: Converter, id: str) 
 class Disc:
     """A medium whose file systems have been read once, for any number of files."""
 
-    def __init__(self, forks: dict[tuple[int, str], Fork]) -> None:
-        self._forks, self._reading = forks, asyncio.Lock()
+    def __init__(self, entries: dict[tuple[int, str], Entry]) -> None:
+        self._entries, self._reading = entries, asyncio.Lock()
 
     async def extract(self, order: Order, target: Path) -> None:
         async with self._reading:
@@ -78,15 +79,18 @@ class Disc:
 
     def _write(self, order: Order, target: Path, progress: Progress) -> None:
         path, digest = order.file.path, hashlib.sha256()
-        if (fork := self._forks.get((order.filesystem, path))) is None:
+        if (entry := self._entries.get((order.filesystem, path))) is None:
             raise BadInput(f"{path}: {_DAMAGED}")
-        advance = progress("Reading", fork.size)
+        advance = progress("Reading", entry.data.size)
         with target.open("xb") as output:
             try:
-                for chunk in fork.chunks():
+                for chunk in entry.data.chunks():
                     output.write(chunk)
                     digest.update(chunk)
                     advance(len(chunk))
+                if movie := flattened(entry):
+                    output.seek(0)
+                    output.writelines(movie)
             except BadInput as error:
                 raise BadInput(f"{path}: {_DAMAGED}") from error
         if digest.hexdigest() != order.file.sha256:
@@ -100,4 +104,4 @@ async def opened(store: Store, medium: Medium) -> AsyncIterator[Disc]:
         raise BadInput(f"{medium.name}: missing from the store; run `eaas verify`")
     async with entered_in_thread(open_image(path, medium.sessions)) as contents:
         volumes = enumerate(contents.filesystems)
-        yield Disc({(n, entry.path): entry.data for n, volume in volumes for entry in volume.files})
+        yield Disc({(n, entry.path): entry for n, volume in volumes for entry in volume.files})

@@ -12,6 +12,7 @@ from eaas.catalog.tables.events import Event
 from eaas.catalog.tables.media import Medium, MediumFile, Original
 from eaas.media.examination import read_sources
 from eaas.media.findings import Survey
+from eaas.media.summary import READING_VERSION
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import Description, check_description, sort_key
 from eaas.workflows.environments.readiness import list_environments
@@ -53,6 +54,7 @@ async def prepare_artifact(
         source=delivery.arrangement.source,
         sort_title=sort_key(fields["title"]),
         reading=reading.model_dump(mode="json"),
+        reading_version=READING_VERSION,
         media=[
             medium_row(n, *pair) for n, pair in enumerate(zip(delivery.media, surveys, strict=True))
         ],

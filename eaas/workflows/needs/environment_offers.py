@@ -24,7 +24,8 @@ from eaas.workflows.needs.sync import followed_graph
 class Offer(Model):
     artifact: str
     title: str
-    waits_for: Named
+    waits_for: Named | None
+    """None for a work that no environment suited."""
     offered: Named
     chosen_by_curator: bool
     """Someone chose the environment that it waits for, so it moves only if it is named."""
@@ -35,7 +36,8 @@ async def list_offers(installation: Installation) -> list[Offer]:
     async with installation.database.read() as transaction:
         environments = await statuses(transaction, installation)
         unready = {each.id: each.environment.name for each in environments if each.needs}
-        waiting = Artifact.environment.in_(unready) & (Artifact.kind == "work")
+        cannot_play = Artifact.environment.in_(unready) | Artifact.environment.is_(None)
+        waiting = cannot_play & (Artifact.kind == "work")
         columns = ("id", "title", "environment", "reading", "platforms", "year", "program")
         query = select(*(getattr(Artifact, name) for name in columns)).where(waiting)
         works = (await transaction.execute(query.order_by(Artifact.sort_title, Artifact.id))).all()
@@ -54,11 +56,12 @@ async def list_offers(installation: Installation) -> list[Offer]:
             choices = propose(reading, environments, work, gap_in).environments
             best = choices[0] if choices else None
             if best and best.dependable and best.program and not best.needs:
-                was_proposed = any(choice.id == work.environment for choice in choices)
+                id = work.environment
+                was_proposed = id is None or any(choice.id == id for choice in choices)
                 offer = Offer(
                     artifact=work.id,
                     title=work.title,
-                    waits_for=Named(id=work.environment, name=unready[work.environment]),
+                    waits_for=Named(id=id, name=unready[id]) if id else None,
                     offered=Named(id=best.id, name=best.name),
                     chosen_by_curator=work.id in chosen or not was_proposed,
                 )
@@ -80,7 +83,8 @@ async def accept_offers(
         for id in dict.fromkeys(ids):
             artifact = await find(transaction, id, STAFF)
             offer = offers.get(artifact.id)
-            if offer is None or offer.waits_for.id != artifact.environment:
+            awaited = offer.waits_for.id if offer and offer.waits_for else None
+            if offer is None or awaited != artifact.environment:
                 raise Conflict(
                     f"“{artifact.title}” is not offered another environment. Nothing was changed."
                 )

@@ -232,6 +232,7 @@ def _doubts(
         span = " to ".join(dict.fromkeys(player.versions))
         name = playable(player.name).name
         doubts.append(f"It is made for {name} {span}, and plays this in part, if at all.")
+    work = next((each for each in reading.programs if each.is_interactive_work), None)
     has_projector = any(
         each.content and each.content.embedded and each.content.format == player.name
         for each in reading.programs
@@ -241,6 +242,8 @@ def _doubts(
         and best.likelihood - program.likelihood > CLOSE_TO_THE_BEST
     ):
         doubts.append(f"That is probably a part of the work, which starts with {best.path}.")
+    elif work and not is_chosen and playable(player.name).is_recording:
+        doubts.append(f"That is probably a part of the work, which starts with {work.path}.")
     return doubts
 
 

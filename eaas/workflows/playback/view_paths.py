@@ -1,5 +1,6 @@
 """An environment and media, with every file found."""
 
+import dataclasses
 import logging
 from collections.abc import Sequence
 from pathlib import PurePosixPath
@@ -15,9 +16,10 @@ from eaas.emulation.emulator import AudioTrack, Image, MountedMedium, Runtime, S
 from eaas.emulation.environment import Environment
 from eaas.emulation.registry import emulator_descriptions
 from eaas.emulation.work_settings import WorkSettings, apply_settings
+from eaas.media.arrangement import is_web_archive
 from eaas.media.extraction import Extraction
 from eaas.media.findings import FoundFile
-from eaas.media.playable import content_of
+from eaas.media.playable import AUDIO_TRACKS, content_of
 from eaas.media.summary import MediaSummary
 from eaas.workflows.artifacts.records import SYSTEM_DRIVE
 from eaas.workflows.environments.installed_files import has_system_folder, installed_startup
@@ -32,16 +34,22 @@ _LARGEST_SCREEN = {"width": 2560, "height": 1600}
 async def view_path_of(
     transaction: Transaction, store: Store, artifact: Artifact, environment: Environment
 ) -> ViewPath:
-    media = [medium for medium in artifact.media if medium.sha256]
+    media = [medium for medium in artifact.media if medium.sha256 or environment.suits.audio_cds]
     _require_ready(store, environment)
     startup = await installed_startup(store, environment, artifact.program)
     if not startup and (start := await _file_to_start(transaction, artifact, media, environment)):
         place, file = start
-        startup = _startup(environment, place, file)
+        loose = media[place].container == "folder"
+        startup = dataclasses.replace(_startup(environment, place, file), came_loose=loose)
         if content_of(file) and emulator_descriptions()[environment.emulator].driver == "x11":
             stages = [file, *await _namesakes(transaction, media[place], file)]
             environment = _with_room_for(environment, stages)
     view_path = resolve(store, environment, media, startup)
+    if emulator_descriptions()[environment.emulator].x11.web_archives:
+        # The newest comes first, and so answers where several could.
+        attached = [each for each in reversed(artifact.attachments) if is_web_archive(each.name)]
+        archives = [path for each in attached if (path := store.path(each.sha256)).is_file()]
+        view_path = dataclasses.replace(view_path, web_archives=archives)
     return apply_settings(view_path, WorkSettings.model_validate(artifact.settings))
 
 
@@ -60,6 +68,7 @@ def resolve(
         rom=store.path(rom) if rom else None,
         startup=startup,
         extract=Extraction(images),
+        extract_for_dos=Extraction(images).for_dos,
     )
 
 
@@ -72,10 +81,16 @@ def _require_ready(store: Store, environment: Environment) -> None:
 
 def _mounted(store: Store, medium: Medium) -> MountedMedium:
     audio = [
-        AudioTrack(t["number"], t["start"], t["sectors"], store.path(t["audio"]["sha256"]))
+        AudioTrack(
+            t["number"], t["start"], t["sectors"], store.path(t["audio"]["sha256"]), t["title"]
+        )
         for t in medium.tracks
         if t["audio"]
     ]
+    if audio and not medium.sha256:
+        if not all(track.path.is_file() for track in audio):
+            raise Unavailable(f"The archive's copy of {medium.name} is missing or damaged.")
+        return MountedMedium(medium.kind, medium.name, audio[0].path, medium.label, audio)
     path = store.path(medium.sha256 or "")
     # Reading the whole of it would hold up every start. That is for `eaas verify`.
     if not (path.is_file() and path.stat().st_size == medium.size):
@@ -93,6 +108,8 @@ async def _file_to_start(
         if (found := program_for(MediaSummary.model_validate(artifact.reading), suits)) is None:
             return None
         path, among = found.path, [artifact.media[found.medium]]
+    if path == AUDIO_TRACKS and suits.audio_cds:
+        return None
     # With the column's type, so that both sides are put in lower case by the same rules.
     wanted = func.lower(cast(path, MediumFile.path.type))
     rows = await transaction.scalars(

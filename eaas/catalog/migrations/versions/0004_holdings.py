@@ -48,6 +48,9 @@ def upgrade() -> None:
     op.add_column(
         "artifacts", sa.Column("downloads", sa.Boolean(), nullable=False, server_default=sa.true())
     )
+    op.add_column(
+        "artifacts", sa.Column("reading_version", sa.Integer(), nullable=False, server_default="0")
+    )
     op.create_table(
         "aliases",
         sa.Column("artifact_id", text, nullable=False),

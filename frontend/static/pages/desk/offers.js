@@ -9,7 +9,7 @@ import { element } from "./elements.js";
  * @typedef {object} Offer
  * @property {string} artifact
  * @property {string} title
- * @property {{name: string}} waits_for
+ * @property {{name: string} | null} waits_for
  * @property {{name: string}} offered
  * @property {boolean} chosen_by_curator
  */
@@ -32,7 +32,7 @@ function row(each) {
   const own = each.chosen_by_curator;
   const box = document.createElement("input");
   [box.type, box.name, box.value, box.checked] = ["checkbox", "artifact", each.artifact, !own];
-  const from = `${each.waits_for.name}${own ? ", which a curator chose," : ""}`;
+  const from = `${each.waits_for?.name ?? "no environment"}${own ? ", which a curator chose," : ""}`;
   const text = `${each.title}: from ${from} to ${each.offered.name}`;
   return element("label", {}, box, text);
 }
