@@ -53,6 +53,8 @@ def arrange(paths: Sequence[Path]) -> Arrangement:
     for path in paths:
         if path.is_dir():
             _add_folder(arrangement, path)
+        elif is_web_archive(path.name) and not all(is_web_archive(each.name) for each in paths):
+            arrangement.attachments[file_name(path)] = path
         else:
             arrangement.media.append(path)
     if len(arrangement.media) > MOST_MEDIA:
@@ -61,6 +63,10 @@ def arrange(paths: Sequence[Path]) -> Arrangement:
             "to take in a collection, run `eaas scan --ingest`"
         )
     return arrangement
+
+
+def is_web_archive(name: str) -> bool:
+    return name.lower().endswith((".warc", ".warc.gz", ".wacz"))
 
 
 def without_companions(paths: Sequence[Path]) -> list[Path]:
@@ -125,7 +131,7 @@ def _is_one_work(members: list[Path], names: list[str]) -> bool:
 def _images_among(files: Iterable[Path]) -> list[list[Path]]:
     folders: dict[Path, list[Path]] = {}
     for file in files:
-        if not file.name.startswith("._"):
+        if not (file.name.startswith("._") or is_web_archive(file.name)):
             folders.setdefault(file.parent, []).append(file)
     return [images for neighbours in folders.values() for images in group(neighbours)]
 
@@ -171,7 +177,7 @@ def _only_accompany(others: list[Path], images: list[list[Path]]) -> bool:
 
 def _accompanies(path: Path) -> bool:
     is_paper = path.suffix.lower() in PICTURES | _PAPERS or is_checksum_file(path)
-    return is_paper or path.name.startswith(".")
+    return is_paper or is_web_archive(path.name) or path.name.startswith(".")
 
 
 def _is_program(path: Path) -> bool:

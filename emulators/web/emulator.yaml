@@ -35,6 +35,12 @@ x11:
     - {source: site, target: pages}
   drives: {cdrom: 4, floppy: 2}
   ready_file: ready
+  web_archives: true
+  missing_plugins:
+    Java: [application/x-java, .class]
+    Shockwave: [application/x-director, .dcr]
+    Authorware: [application/x-authorware, .aam]
+    VRML: [model/vrml, x-world/x-vrml, .wrl]
   # GTK's inspector and its choosers of characters.
   hotkeys: [Control*+Shift*+KeyI, Control*+Shift*+KeyD, Control*+Period, Control*+Semicolon]
   failures:

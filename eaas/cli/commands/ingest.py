@@ -38,7 +38,7 @@ def ingest(
 ) -> None:
     """Take discs into the catalogue. One that fails does not stop the others."""
     from eaas.cli.progress import progress_bar
-    from eaas.media.arrangement import sets_among, without_companions
+    from eaas.media.arrangement import is_web_archive, sets_among, without_companions
     from eaas.workflows.artifacts.records import Description
     from eaas.workflows.ingest.bags import whole_bags
     from eaas.workflows.ingest.intake import ingest as ingest_one
@@ -47,7 +47,11 @@ def ingest(
     given = {"title": title, "environment": environment, "archival_id": archival_id}
     description = validated(Description, {k: v for k, v in given.items() if v is not None})
     paths = without_companions(without_listed(whole_bags(paths)))
+    archives = [path for path in paths if is_web_archive(path.name)]
+    discs = sets_among(path for path in paths if path not in archives)
     sets = [paths] if as_set else sets_among(paths)
+    if archives and len(discs) == 1:
+        sets = [discs[0] + archives]
     reports: list[dict[str, Any]] = []
 
     async def ingest_set(installation: "Installation", members: list[Path]) -> None:

@@ -9,10 +9,12 @@ from eaas.base.errors import BadInput, Conflict, needing_room
 from eaas.base.progress import Progress, in_thread, unwatched
 from eaas.base.threads import entered_in_thread
 from eaas.catalog.tables.artifacts import Attachment
+from eaas.media.arrangement import is_web_archive
 from eaas.metadata.records import ArtifactRecord
 from eaas.workflows.app.freeing import free_released, release, storing
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.composition.discs import Changed, Disc, Plan, Seen, carry_out, look_at, plan
+from eaas.workflows.composition.web_archives import attach_web_archives
 from eaas.workflows.ingest.delivery import Delivery, characterise, receive, validations
 from eaas.workflows.ingest.mets_package import add_history
 from eaas.workflows.ingest.registration import add_new_originals, file_rows, medium_row
@@ -33,6 +35,8 @@ async def add_media(
 ) -> Changed:
     """After its other media, or in the place of one, whose originals `keep_old` attaches."""
     seen = await look_at(installation, id, based_on)
+    if replaces is None and all(is_web_archive(path.name) for path in paths):
+        return await attach_web_archives(installation, seen, paths, agent, progress)
     old = None if replaces is None else seen.at(replaces)
     async with storing(installation) as lease:
         async with contextlib.AsyncExitStack() as stack:

@@ -10,6 +10,7 @@ from eaas.media.arrangement import (
     PICTURES,
     arrange,
     find_artifacts,
+    is_web_archive,
     sets_among,
     without_companions,
 )
@@ -99,7 +100,7 @@ def _add_files(division: GroupedUpload, files: list[Path]) -> None:
     packages = [file for file in files if is_mets(file)]
     division.parts += [Part([mets]) for mets in packages]
     files = [file for file in files if file not in packages]
-    images = group(files)
+    images = group([file for file in files if not is_web_archive(file.name)])
     parts = [Part(paths) for paths in sets_among(paths[0] for paths in images)]
     namesakes = {path.stem.casefold(): part for part in parts for path in part.paths}
     namesakes |= {
@@ -111,7 +112,7 @@ def _add_files(division: GroupedUpload, files: list[Path]) -> None:
     division.parts += parts
     for other in sorted(set(files).difference(*images)):
         suffix = other.suffix.lower()
-        if suffix in _IMAGES:
+        if suffix in _IMAGES and not is_web_archive(other.name):
             # Its ingest will say what is wrong with it.
             division.parts.append(Part([other]))
         elif parts and is_checksum_file(other):

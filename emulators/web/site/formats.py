@@ -5,8 +5,8 @@ import re
 import struct
 from pathlib import Path
 
-PLUGINS = ("Java", "Shockwave", "Authorware", "VRML", "QuickTime VR", "ActiveX")
-"""What cannot play. Only these names are passed on to the desk."""
+PLUGINS = ("Java", "Shockwave", "Authorware", "VRML")
+"""The kinds that cannot play."""
 
 _EXTENSIONS = {
     "page": "htm html shtml shtm sht xhtml hta htx asp php php3 cfm",

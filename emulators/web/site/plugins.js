@@ -71,7 +71,6 @@ function notice(heading, settings) {
 }
 
 function cannotPlay(plugin, settings) {
-  fetch(`${location.origin}/.eaas/cannot-play/${plugin}`);
   return notice(`${plugin} cannot play here`, settings);
 }
 

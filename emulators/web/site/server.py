@@ -61,7 +61,7 @@ class _Request(BaseHTTPRequestHandler):
     disable_nagle_algorithm = True
 
     def log_message(self, format: str, *args: Any) -> None:
-        """The session's output is for what the desk should know."""
+        """Requests are not logged."""
 
     def handle(self) -> None:
         with contextlib.suppress(ConnectionError):
@@ -106,9 +106,6 @@ class _Request(BaseHTTPRequestHandler):
         elif folder == "ruffle" and (file := self.server.ruffle.find(rest)) and file.is_file():
             wasm = file.suffix == ".wasm"
             self._send_file(file, "application/wasm" if wasm else "text/javascript; charset=utf-8")
-        elif folder == "cannot-play" and (plugin := unquote(rest)) in formats.PLUGINS:
-            _report(plugin)
-            self._send_text("", "text/plain")
         elif name == "outside":
             self._outside(parse_qs(url.query).get("url", [""])[0])
         elif folder == "file" and (
@@ -193,7 +190,6 @@ class _Request(BaseHTTPRequestHandler):
                 return self._not_on_disc(entry)
             path, kind = found, _kind_of(found)
         if kind == "movie" and _is_panorama(path):
-            _report("QuickTime VR")
             return self._send_text("QuickTime VR", "text/plain", 415)
         with self.server.recordings.of(path, kind) as recording:
             if not recording.begins():
@@ -269,7 +265,6 @@ class _Request(BaseHTTPRequestHandler):
 
     def _cannot_open(self, name: str, kind: str) -> None:
         if kind in formats.PLUGINS:
-            _report(kind)
             self._notice(f"This part needs {kind}", name, f"{kind} cannot play here.", 200)
         else:
             self._notice(
@@ -355,7 +350,3 @@ def _is_panorama(path: Path) -> bool:
         head = file.read(1 << 16)
         file.seek(max(path.stat().st_size - (1 << 16), 0))
         return bool(re.search(rb"ctyp(?:qtvr|STpn|stna)", head + file.read()))
-
-
-def _report(plugin: str) -> None:
-    print(f"eaas: cannot play {plugin}", flush=True)
