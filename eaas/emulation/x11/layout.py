@@ -139,7 +139,8 @@ class Layout:
         """Return the program to start, if that is on one of them."""
         startup, program, as_drives = self._startup, None, self._recipe.media == "drives"
         if startup and startup.medium is not None:
-            from_a_mac = startup.platform == "mac" and not as_drives
+            # What takes all media is no PC, and only the Macintosh side has both forks.
+            from_a_mac = self._recipe.all_media or (startup.platform == "mac" and not as_drives)
             program = self._media.find_program(
                 startup.medium, startup.path, mac_side_first=from_a_mac
             )
