@@ -11,6 +11,7 @@ from eaas.emulation.qemu.child import QemuChild
 from eaas.emulation.qemu.domain import QemuDomain
 from eaas.emulation.registry import emulator_descriptions
 from eaas.emulation.x11 import X11Emulator, helper_programs
+from eaas.emulation.x11.fat_images import MTOOLS
 from eaas.emulation.x11.system_folder import bare_system
 
 
@@ -39,7 +40,7 @@ def required_programs(environment: Environment) -> list[Program]:
     description = emulator_descriptions()[environment.emulator]
     programs = [description.program(environment.machine.architecture), QEMU_IMG]
     if description.driver == "x11":
-        programs += helper_programs()
+        programs += [*helper_programs(), *([MTOOLS] if description.x11.dos_drives else [])]
     elif environment.network == "internet":
         programs += uplink_programs()
     return programs

@@ -1,5 +1,6 @@
 """An emulator's own settings: declared by its description, and given by an environment."""
 
+import contextlib
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, TypeAdapter, ValidationError, model_validator
@@ -30,6 +31,9 @@ class Option(Model):
     def read(self, given: Any, field: tuple[str, ...]) -> OptionValue:
         text = str(given).strip().lower()
         if self.type == "choice":
+            if "true" in self.choices and text not in self.choices:
+                with contextlib.suppress(ValidationError):  # yes, off and their like
+                    text = str(TypeAdapter(bool).validate_python(text)).lower()
             if text not in self.choices:
                 known = ", ".join(self.choices)
                 raise FieldError(field, f"should be one of {known}, not “{text[:60]}”")

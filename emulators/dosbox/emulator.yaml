@@ -24,6 +24,15 @@ options:
     type: choice
     choices: [sb16, sbpro2, sb2, none]
     default: sb16
+  gravis_ultrasound:
+    description: Adds that sound card, at port 240, IRQ 5 and DMA 3.
+    type: boolean
+    default: false
+  writable_copy:
+    description: Runs the work from a copy on C:. With auto, only one that came as loose files.
+    type: choice
+    choices: [auto, "true", "false"]
+    default: auto
   ems:
     description: Expanded memory.
     type: boolean
@@ -44,9 +53,13 @@ x11:
   files:
     - {source: dosbox.conf.j2, target: dosbox.conf}
     - {source: mapper.map.j2, target: mapper.map}
-    - {source: flush.com, target: tools/FLUSH.COM}
+    - {source: floppies.com, target: tools/FLOPPIES.COM}
+  dos_drives: true
+  drive_c:
+    - {source: command.com, target: COMMAND.COM}
   drives: {cdrom: 1, floppy: 2, disk: 2}
   cd_audio: true
+  midi: oss
   blank_disks: fat16
   ready_file: ready
   # DOS has no use for these keys. mapper.map.j2 binds them, and no other hotkey.

@@ -12,13 +12,13 @@ x11:
   arguments:
     - --config=home/scummvm.ini
     - --initial-cfg=scummvm.ini
-    - --path=work
-    - --start-movie={{ startup.name }}
+    - --path=root
+    - --start-movie={{ startup.in_root }}
     - --auto-detect
   variables: [SDL_AUDIODRIVER=pulseaudio]
   files:
     - {source: scummvm.ini, target: scummvm.ini}
-    - {source: director-movie.j2, target: work/director-movie}
+    - {source: director-movie.j2, target: root/director-movie}
   drives: {cdrom: 4, floppy: 2}
   menu_title: ^(ScummVM|$)
   hotkeys:

@@ -35,8 +35,17 @@ class Stage:
 
 
 def movie_files() -> dict[str, bytes]:
-    chunks = {b"VWCF": _configuration(), b"VWSC": _score(), b"VWAC": _scripts()}
+    chunks = {
+        b"VWCF": _configuration(),
+        b"VWSC": _score(),
+        b"VWAC": _scripts(_FIRST_FRAME, _SECOND_FRAME),
+    }
     return {MOVIE: _riff(chunks), "TONE.WAV": _tone()}
+
+
+def movie_that_goes_to(path: str) -> bytes:
+    scripts = _scripts(["nothing"], [f'go to movie "{path}"'])
+    return _riff({b"VWCF": _configuration(), b"VWSC": _score(), b"VWAC": scripts})
 
 
 def read_stage(image: Image.Image) -> Stage | None:
@@ -67,8 +76,8 @@ def _score() -> bytes:
     return struct.pack(">I", len(frames) + 4) + frames
 
 
-def _scripts() -> bytes:
-    first, second = ("\r".join(lines).encode() + b"\r" for lines in (_FIRST_FRAME, _SECOND_FRAME))
+def _scripts(*frames: list[str]) -> bytes:
+    first, second = ("\r".join(lines).encode() + b"\r" for lines in frames)
     index = struct.pack(">H" + "BxH" * 3, 2, 1, 0, 2, len(first), 0, len(first + second))
     return index + first + second
 

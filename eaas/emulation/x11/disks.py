@@ -1,7 +1,6 @@
 """A session's private raw copies of everything that its guest can write to."""
 
 import asyncio
-import struct
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -16,39 +15,7 @@ from eaas.emulation.emulator import (
     medium_disk,
 )
 from eaas.emulation.recipe import Recipe
-
-_SECTOR, _TRACK, _HEADS = 512, 63, 16
-_ROOT_ENTRIES = 512
-_MOST_CLUSTERS = 65_500
-# Anything smaller would have so few clusters that it is taken for FAT12.
-_LEAST_CYLINDERS = 8
-_SIGNATURE = b"\x55\xaa"
-
-
-def write_fat16_disk(path: Path, size: int) -> None:
-    """A sparse file of about `size` bytes, in whole cylinders."""
-    cylinders = max(size // (_SECTOR * _TRACK * _HEADS), _LEAST_CYLINDERS)
-    sectors = cylinders * _HEADS * _TRACK - _TRACK
-    cluster = 1 << (sectors // _MOST_CLUSTERS).bit_length()
-    table = (sectors // cluster + 2) * 2 // _SECTOR + 1
-    last = min(cylinders, 1024) - 1
-    end = (_HEADS - 1, _TRACK | last >> 8 << 6, last & 0xFF)
-    partition = struct.pack("<8BII", 0x80, 1, 1, 0, 0x06, *end, _TRACK, sectors)
-    boot = b"\xeb\x3c\x90MSDOS5.0" + struct.pack(
-        "<HBHBHHBHHHIIBxBI11s8s",
-        *(_SECTOR, cluster, 1, 2, _ROOT_ENTRIES, 0, 0xF8, table, _TRACK, _HEADS, _TRACK, sectors),
-        *(0x80, 0x29, 1, b"NO NAME    ", b"FAT16   "),
-    )
-    with path.open("wb") as file:
-        file.truncate((_TRACK + sectors) * _SECTOR)
-        for sector, content in (
-            (0, (bytes(446) + partition).ljust(510, b"\0") + _SIGNATURE),
-            (_TRACK, boot.ljust(510, b"\0") + _SIGNATURE),
-            (_TRACK + 1, b"\xf8\xff\xff\xff"),
-            (_TRACK + 1 + table, b"\xf8\xff\xff\xff"),
-        ):
-            file.seek(sector * _SECTOR)
-            file.write(content)
+from eaas.emulation.x11.fat_images import write_fat16_disk
 
 
 @dataclass(frozen=True)
@@ -63,7 +30,7 @@ class Disk:
 class Disks:
     def __init__(self, view_path: ViewPath, context: RunContext, recipe: Recipe) -> None:
         self._changes, self._sandbox, self._recipe = view_path.changes, context.sandbox, recipe
-        self._folder = context.folder / "disks"
+        self.folder = context.folder / "disks"
         self.all: list[Disk] = []
         if view_path.system_disk and not recipe.system:
             self._add(SYSTEM_DISK, "disk", tuple(view_path.system_disk))
@@ -77,10 +44,10 @@ class Disks:
     def _add(
         self, name: str, kind: Literal["disk", "floppy"], base: tuple[Image, ...], size: int = 0
     ) -> None:
-        self.all.append(Disk(name, kind, self._folder / f"{name}.img", base, size))
+        self.all.append(Disk(name, kind, self.folder / f"{name}.img", base, size))
 
     async def create(self) -> None:
-        self._folder.mkdir()
+        self.folder.mkdir()
         for disk in self.all:
             changes = self._changes.get(disk.name)
             if layers := [*disk.base, *([Image(changes, "qcow2")] if changes else [])]:

@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import signal
 import time
-from collections.abc import AsyncIterator, Coroutine
+from collections.abc import AsyncIterator, Callable, Coroutine
 from pathlib import Path
 from typing import Any, Literal
 
@@ -99,12 +99,21 @@ class X11Emulator(Emulator):
                 await self._start_servers()
             await asyncio.shield(creating)
             await self._disks.create()
+            await self._in_thread(self._layout.create_dos_drives)
             (self._layout.folder / "sound").symlink_to(self._sound.socket)
             if self._midi:
                 self._midi.open(self._layout.folder / "midi", self._cleanup)
             await self._launch()
         except (ImageError, RfbError, EOFError, OSError) as error:
             raise EmulatorFailed(_COULD_NOT_START, repr(error)) from error
+
+    async def _in_thread(self, work: Callable[[], None]) -> None:
+        """It cannot be cancelled, so it is waited for before the folder is deleted."""
+        task = asyncio.create_task(asyncio.to_thread(work))
+        try:
+            await asyncio.shield(task)
+        finally:
+            await asyncio.wait([task])
 
     async def _start_servers(self) -> None:
         environment = self.view_path.environment
@@ -299,13 +308,14 @@ class X11Emulator(Emulator):
             self._freeze(self.display.paused)
 
     async def change_medium(self, drive: int, medium: int | None) -> None:
-        if self._recipe.media == "drives":
+        is_floppy = self.view_path.environment.drives[drive].kind == "floppy"
+        if self._recipe.media == "drives" or (is_floppy and self._layout.dos):
             async with self._lock:
-                self._layout.insert(drive, medium)
+                await self._in_thread(lambda: self._layout.insert(drive, medium))
                 self.inserted[drive] = medium
                 await self._ask_agent("media")
             return
-        if self.view_path.environment.drives[drive].kind != "cdrom":
+        if is_floppy:
             raise Conflict(f"{self.description.name} changes CDs, but not floppies.")
         async with self._lock:
             order = [disc.medium for disc in self._layout.discs]
@@ -342,6 +352,8 @@ class X11Emulator(Emulator):
             await self._ask_agent("flush")
             self._freeze(True)
             try:
+                if self._layout.dos:
+                    await self._in_thread(self._layout.dos.write_back)
                 yield
             finally:
                 self._freeze(self.display.paused)

@@ -15,6 +15,8 @@ COPY = "WORK"
 """The folder on the system disk that holds a work's writable copy."""
 # The file systems of a hybrid disc: the Macintosh side comes last.
 _FIRST, _LAST, _SECOND = 0, -1, 1
+_DEEPEST = 5
+"""ScummVM looks no further down, so a deeper program gets its own folder as the root."""
 
 
 class MediaFolders:
@@ -55,15 +57,32 @@ class MediaFolders:
 
 def link_work(program: Path, folder: Path) -> None:
     """A stand-in for the program's folder, to which the emulator's own files can be added."""
-    folder.mkdir()
-    for entry in program.parent.iterdir():
-        (folder / entry.name).symlink_to(entry)
+    _link_entries(program.parent, folder)
     name = plain_name(program.name)
     for fork in ("", ".rsrc"):
         original, alias = program.with_name(program.name + fork), folder / (name + fork)
         if original.exists() and original.name.casefold() != alias.name.casefold():
             alias.unlink(missing_ok=True)
             alias.symlink_to(original)
+
+
+def link_root(root: Path, program: Path, folder: Path) -> str:
+    """The same for the whole medium. Return the program's path in it, in plain names."""
+    parts = program.relative_to(root).parts
+    if len(parts) > _DEEPEST:
+        root, parts = program.parent, parts[-1:]
+    for part in parts[:-1]:
+        _link_entries(root, folder)
+        root, folder = root / part, folder / plain_name(part)
+        folder.unlink(missing_ok=True)
+    link_work(program, folder)
+    return "/".join(map(plain_name, parts))
+
+
+def _link_entries(source: Path, folder: Path) -> None:
+    folder.mkdir()
+    for entry in source.iterdir():
+        (folder / entry.name).symlink_to(entry)
 
 
 def find_library(name: str, folders: Sequence[Path]) -> Path:

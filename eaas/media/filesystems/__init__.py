@@ -3,6 +3,7 @@
 import contextlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Literal
@@ -54,7 +55,7 @@ def _read(image: Image, sessions: Sequence[int]) -> Contents:
         if scheme:
             listing.features.add(scheme)
         try:
-            filesystems.append(read(listing))
+            filesystems.append(replace(read(listing), folders=[*filter(None, listing.folders)]))
             warnings += listing.warnings()
         except DAMAGE as error:
             warnings.append(f"The {listing.title} file system cannot be read: {cause(error)}")

@@ -78,6 +78,7 @@ class Listing:
         self.image = image
         self.title = title
         self.entries: list[Entry] = []
+        self.folders: list[str] = []
         self.problems: list[str] = []
         self.features: set[str] = set()
         self.end = 0
@@ -140,6 +141,7 @@ class Listing:
         waiting = [("", root[1])]
         while waiting:
             path, folder = waiting.pop()
+            self.folders.append(path)
             if path.count("/") >= MOST_DEPTH:
                 raise self._refusal(f"nests folders deeper than the limit of {MOST_DEPTH}")
             try:

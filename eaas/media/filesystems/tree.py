@@ -45,6 +45,8 @@ class FileSystem:
     """Such as `joliet`, `rock-ridge`, `apple`, `multi-session` or `apple-partition-map`."""
     details: dict[str, str] = field(default_factory=dict)
     """What its header says: `system`, `publisher`, `application` and the like."""
+    folders: list[str] = field(default_factory=list)
+    """Their paths, those of empty ones too."""
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from aiohttp import web
 from eaas.web.request_context import RequestContext
 from eaas.web.templates import render
 from eaas.workflows.artifacts.records import get_artifact, list_software
-from eaas.workflows.environments.installed_files import has_system_folder
+from eaas.workflows.environments.installed_files import has_dos_drives, has_system_folder
 from eaas.workflows.environments.readiness import get_environment, list_environments, list_revisions
 from eaas.workflows.environments.runtimes import list_projectors
 from eaas.workflows.environments.seats import get_limits
@@ -59,5 +59,6 @@ async def draft(request: web.Request) -> web.Response:
         draft=found,
         work=found.work and await get_artifact(context.installation, found.work, context.audience),
         has_system_folder=has_system_folder(base.environment),
+        has_dos_drives=has_dos_drives(base.environment),
         autoplay="autoplay" in request.query,
     )

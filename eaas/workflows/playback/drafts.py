@@ -20,10 +20,12 @@ from eaas.catalog.store import Lease
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.environments import Draft, Revision
 from eaas.catalog.tables.media import Medium
-from eaas.emulation.emulator import SYSTEM_DISK, Emulator
+from eaas.emulation.emulator import SYSTEM_DISK, Emulator, Image
 from eaas.emulation.environment import Environment, Identifier, Name, Software
-from eaas.emulation.images import create_overlay
+from eaas.emulation.images import create_overlay, difference
+from eaas.emulation.registry import emulator_descriptions
 from eaas.emulation.work_settings import WorkSettings, apply_settings
+from eaas.emulation.x11.fat_images import write_fat16_disk
 from eaas.sessions.controller import Controller
 from eaas.sessions.session import Purpose, Session
 from eaas.workflows.accounts.access import STAFF
@@ -31,7 +33,12 @@ from eaas.workflows.app.freeing import storing
 from eaas.workflows.app.gateway import open_controller
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import Description, Line, ProgramPath, apply_description, find
-from eaas.workflows.environments.installed_files import has_system_folder, likeliest_program
+from eaas.workflows.environments.installed_files import (
+    has_dos_drives,
+    has_system_folder,
+    likeliest_program,
+    starts_programs,
+)
 from eaas.workflows.environments.readiness import EnvironmentStatus, status
 from eaas.workflows.environments.revisions import changed, require_new, with_layer
 from eaas.workflows.environments.seats import claim
@@ -39,6 +46,8 @@ from eaas.workflows.needs.knowledge import load_knowledge
 from eaas.workflows.playback.installers import own_installers, startup_on
 from eaas.workflows.playback.kept_changes import save_disks
 from eaas.workflows.playback.view_paths import resolve
+
+_DOS_DISK_MB = 500
 
 
 class Plan(Model):
@@ -52,7 +61,7 @@ class Plan(Model):
     artifacts: Annotated[list[Text], Field(max_length=20)] = []
     """Those whose media go into the disc changer."""
     program: ProgramPath = ""
-    """For Wine: the installer to start, on those media. By default the likeliest one."""
+    """For Wine and DOSBox: the installer to start, on those media. By default the likeliest one."""
     work: Text | None = None
     """The artifact that moves to the environment once that is saved."""
     installs: Annotated[list[Software], Field(max_length=100)] = []
@@ -95,7 +104,9 @@ async def begin(installation: Installation, plan: Plan, agent: str) -> DraftReco
     fields: dict[str, Any] = {"id": plan.id or environment.id}
     fields["name"] = plan.name or (environment.name if fields["id"] == environment.id else plan.id)
     async with storing(installation) as lease:
-        if plan.blank_disk_mb:
+        if has_dos_drives(environment):
+            fields |= await _dos_disk(installation, lease, environment, plan.blank_disk_mb)
+        elif plan.blank_disk_mb:
             fields["system_disk"] = {
                 "layers": [await _blank(installation, lease, plan.blank_disk_mb)]
             }
@@ -106,7 +117,7 @@ async def begin(installation: Installation, plan: Plan, agent: str) -> DraftReco
         draft = Draft(
             base_id=base.id,
             description=environment.document(),
-            boots_medium=bool(plan.blank_disk_mb),
+            boots_medium=bool(plan.blank_disk_mb) and not starts_programs(environment),
             artifacts=[artifact.id for artifact in artifacts],
             program=await _installer(installation, plan, environment, artifacts),
             work=work,
@@ -126,6 +137,13 @@ def _check(plan: Plan, environment: Environment) -> None:
         if plan.blank_disk_mb:
             raise BadInput(f"{environment.id} brings its own system, and takes no blank disk.")
         return
+    if has_dos_drives(environment):
+        largest = emulator_descriptions()[environment.emulator].x11.largest_disk_mb
+        if (plan.blank_disk_mb or 0) > largest:
+            raise BadInput(f"{environment.id} takes a disk of at most {largest} MB.")
+        if environment.system_disk is None and plan.id in (None, environment.id):
+            raise BadInput(f"{environment.id} has no system disk: give a new id.")
+        return
     if plan.program:
         raise BadInput(
             f"program: {environment.id} boots a system, in which you start the installer"
@@ -139,14 +157,16 @@ def _check(plan: Plan, environment: Environment) -> None:
 async def _installer(
     installation: Installation, plan: Plan, environment: Environment, artifacts: list[Artifact]
 ) -> str:
-    if not has_system_folder(environment):
+    if not starts_programs(environment):
         return ""
     knowledge = await asyncio.to_thread(load_knowledge, installation.folder)
     async with installation.database.read() as transaction:
         if plan.program:
             return (await startup_on(transaction, _media(artifacts), plan.program)).path
-        found = await own_installers(transaction, knowledge, artifacts[0]) if artifacts else []
-    return found[0] if found else ""
+        for artifact in artifacts[:1]:
+            if found := await own_installers(transaction, knowledge, artifact, environment):
+                return found[0]
+    return ""
 
 
 def _media(artifacts: list[Artifact]) -> list[Medium]:
@@ -160,6 +180,27 @@ async def _blank(installation: Installation, lease: Lease, megabytes: int) -> di
     return {"sha256": blob.sha256, "format": image.format}
 
 
+async def _dos_disk(
+    installation: Installation, lease: Lease, environment: Environment, megabytes: int | None
+) -> dict[str, Any]:
+    """The fields that make a formatted system disk of C:, which was a blank drive."""
+    if environment.system_disk and not megabytes:
+        return {}
+    drives = list(environment.drives)
+    blank = next((drive for drive in drives if drive.kind == "disk"), None)
+    if blank and not environment.system_disk:
+        drives.remove(blank)
+    size = (megabytes or (blank and blank.size_mb) or _DOS_DISK_MB) << 20
+    async with entered_in_thread(installation.store.staging()) as folder:
+        await asyncio.to_thread(write_fat16_disk, folder / "raw", size)
+        await difference(installation.sandbox, [], Image(folder / "raw"), folder / "blank")
+        blob = await asyncio.to_thread(lease.add, folder / "blank")
+    return {
+        "drives": [drive.model_dump(exclude_none=True) for drive in drives],
+        "system_disk": {"layers": [{"sha256": blob.sha256, "format": "qcow2"}]},
+    }
+
+
 async def start(
     installation: Installation,
     controller: Controller,
@@ -168,6 +209,7 @@ async def start(
     address: str,
     *,
     boot: bool = False,
+    unattended: bool = False,
 ) -> Session:
     """What the guest writes stays with the draft, however the session ends.
 
@@ -193,6 +235,12 @@ async def start(
         own = WorkSettings.model_validate(work.settings)
         options = {name: value for name, value in own.options.items() if name != "writable_copy"}
         view_path = apply_settings(view_path, WorkSettings(options=options, display=own.display))
+    if unattended:
+        # Nobody is there to press the key for which DOSBox would wait.
+        view_path = apply_settings(view_path, WorkSettings(options={"after_program": "end"}))
+    elif has_dos_drives(environment):
+        # The curator may have to answer a usage message, or run the work's own set-up.
+        view_path = apply_settings(view_path, WorkSettings(options={"after_program": "prompt"}))
     return await controller.start(
         dataclasses.replace(view_path, changes=disks),
         Purpose(address, account, None, draft.base_id, draft.id, licence),
@@ -235,12 +283,12 @@ async def save(
             blob = await asyncio.to_thread(lease.add, disks[SYSTEM_DISK])
         format = disks[SYSTEM_DISK].suffix.removeprefix(".")
         installed = outcome.installed or [Software.model_validate(item) for item in draft.installs]
-        environment = Environment.model_validate(draft.description)
-        named = {"id": outcome.id or environment.id}
-        environment = with_layer(environment, blob.sha256, format, installed, named)
+        before = Environment.model_validate(draft.description)
+        named = {"id": outcome.id or before.id}
+        environment = with_layer(before, blob.sha256, format, installed, named)
         moved = {"environment": environment.id}
-        if draft.work and format == "tar" and not draft.installs:
-            program = await asyncio.to_thread(likeliest_program, disks[SYSTEM_DISK])
+        if draft.work and starts_programs(environment) and not draft.installs:
+            program = await likeliest_program(installation, environment, before)
             moved |= {"program": program} if program else {}
         names = [" ".join(filter(None, [item.name, item.version])) for item in installed]
         note = outcome.note or (f"Installed {', '.join(names)}" if names else "Changed the disk")
@@ -306,7 +354,7 @@ async def run_until_switched_off(installation: Installation, draft: str, agent: 
     settings = installation.settings
     settings = settings.model_copy(update={"idle_timeout": settings.longest_session})
     async with open_controller(dataclasses.replace(installation, settings=settings)) as controller:
-        session = await start(installation, controller, draft, agent, "local")
+        session = await start(installation, controller, draft, agent, "local", unattended=True)
         await controller.wait(session)
     if session.end_reason != "switched-off":
         raise Unavailable(f"{session.end_message} What it wrote is kept in the draft {draft}.")

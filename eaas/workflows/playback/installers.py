@@ -12,12 +12,15 @@ from eaas.catalog.database import Transaction
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.media import Medium, MediumFile
 from eaas.emulation.emulator import Startup
+from eaas.emulation.environment import Environment
 from eaas.media.findings import FoundFile
-from eaas.media.summary import FAMILIES
+from eaas.media.summary import FAMILIES, Family
+from eaas.workflows.environments.installed_files import has_dos_drives
 from eaas.workflows.needs.knowledge import Knowledge, Release
 
 _MOST = 500
 _SETUP = re.compile(r"(?<!un)(setup|instal|inst(16|32))[^/]*\.exe$", re.I)
+_DOS_SETUP = re.compile(r"(?<!un)(setup|inst)[^/]*\.(exe|com|bat)$", re.I)
 _PARTS_OF_ONE = re.compile(r"(^|/)(_[^/]*|setup1[^/]*)$", re.I)
 _QUICKTIME_2 = re.compile(r"(^|/)qt(w|easy)?((16|32)[^/]*|inst(al)?)\.exe$", re.I)
 _QUICKTIME = re.compile(r"(^|/)(qt|quicktime)[\d._ -]*\.exe$", re.I)
@@ -35,11 +38,16 @@ class Source(Model):
 
 
 async def own_installers(
-    transaction: Transaction, knowledge: Knowledge, artifact: Artifact
+    transaction: Transaction, knowledge: Knowledge, artifact: Artifact, environment: Environment
 ) -> list[str]:
     """The likeliest first, without those of software that only comes with it."""
-    rows = await _programs(transaction, Artifact.id == artifact.id, _named("setup", "inst"))
-    paths = [row.path for row in rows if _SETUP.search(row.path)]
+    for_dos = has_dos_drives(environment)
+    named = Artifact.id == artifact.id, _named("setup", "inst")
+    rows = await _programs(transaction, *named, family="dos" if for_dos else "windows")
+    paths = [row.path for row in rows if (_DOS_SETUP if for_dos else _SETUP).search(row.path)]
+    if for_dos:
+        # Beside an INSTALL, a SETUP mostly chooses the sound card.
+        paths.sort(key=lambda path: "inst" not in PurePosixPath(path).name.lower())
     own = [
         path
         for path in dict.fromkeys(paths)
@@ -106,9 +114,10 @@ async def startup_on(transaction: Transaction, media: Sequence[Medium], path: st
     """From the first of the media that holds it."""
     wanted = func.lower(cast(path, MediumFile.path.type))
     for place, medium in enumerate(media):
-        query = select(MediumFile.path).filter_by(medium_id=medium.id)
+        query = select(MediumFile.record).filter_by(medium_id=medium.id)
         if found := await transaction.scalar(query.where(func.lower(MediumFile.path) == wanted)):
-            return Startup(medium=place, path=found)
+            file = FoundFile.model_validate(found)
+            return Startup(place, file.path, file.short_path)
     raise BadInput(f"program: {path} is on none of the draft's media")
 
 
@@ -131,13 +140,17 @@ def _files(work: str) -> Select[str, str, MediumFile]:
 
 
 async def _programs(
-    transaction: Transaction, *conditions: ColumnElement[bool], work: str = ""
+    transaction: Transaction,
+    *conditions: ColumnElement[bool],
+    work: str = "",
+    family: Family = "windows",
 ) -> list[Source]:
-    query = _files(work).where(MediumFile.category == "program", _named(".exe"), *conditions)
+    ending = _named(".exe", ".com", ".bat") if family == "dos" else _named(".exe")
+    query = _files(work).where(MediumFile.category == "program", ending, *conditions)
     return [
         _source(id, title, file)
         for id, title, file in await transaction.execute(query.limit(_MOST))
-        if any(FAMILIES[p] == "windows" for p in FoundFile.model_validate(file.record).runs_on)
+        if any(FAMILIES[p] == family for p in FoundFile.model_validate(file.record).runs_on)
     ]
 
 

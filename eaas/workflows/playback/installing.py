@@ -21,7 +21,11 @@ from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.files import find_file, opened_file
 from eaas.workflows.artifacts.records import Description, apply_description, find
 from eaas.workflows.artifacts.settings import change_settings
-from eaas.workflows.environments.installed_files import has_system_folder, installed_programs
+from eaas.workflows.environments.installed_files import (
+    has_system_folder,
+    installed_programs,
+    starts_programs,
+)
 from eaas.workflows.environments.revisions import with_layer
 from eaas.workflows.needs.gaps import work_gap
 from eaas.workflows.needs.knowledge import load_knowledge, slug
@@ -46,7 +50,7 @@ class LibraryNeed(Model):
 
 
 class Offers(Model):
-    """Empty unless the work's environment has a system disk of files, as Wine has."""
+    """Empty unless the work's environment can start an installer, as Wine and DOSBox can."""
 
     own: list[Plan] = []
     """For `POST /drafts`: one for each installer of the work itself, the likeliest first."""
@@ -67,9 +71,9 @@ async def offers_for(installation: Installation, id: str) -> Offers:
     lacks = (await work_gap(installation, artifact.id)).lacks
     store, software, programs = installation.store, [], []
     with contextlib.suppress(Unavailable):  # the desk says elsewhere that the disk is missing
-        programs = await installed_programs(store, environment)
+        programs = await installed_programs(installation, environment)
     async with installation.database.read() as transaction:
-        for lack in lacks:
+        for lack in lacks if has_system_folder(environment) else ():
             wanted = knowledge.recognise(lack.name)
             if wanted is None or wanted.product.kind != "software":
                 continue
@@ -88,7 +92,9 @@ async def offers_for(installation: Installation, id: str) -> Offers:
         plan = await _plan(transaction, artifact, environment, None)
         own = [
             plan.model_copy(update={"artifacts": [artifact.id], "program": path})
-            for path in await installers.own_installers(transaction, knowledge, artifact)
+            for path in await installers.own_installers(
+                transaction, knowledge, artifact, environment
+            )
         ]
     return Offers(own=own, software=software, libraries=libraries, programs=programs)
 
@@ -142,7 +148,7 @@ async def _environment_of(transaction: Transaction, artifact: Artifact) -> Envir
         return None
     revision = await current_revision(transaction, artifact.environment)
     environment = Environment.model_validate(revision.description)
-    return environment if has_system_folder(environment) else None
+    return environment if starts_programs(environment) else None
 
 
 async def _plan(

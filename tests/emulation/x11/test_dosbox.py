@@ -1,4 +1,5 @@
 import asyncio
+import os
 import subprocess
 from dataclasses import replace
 from pathlib import Path
@@ -7,22 +8,19 @@ import numpy as np
 import pytest
 
 from eaas.base import resources
-from eaas.base.errors import Conflict
+from eaas.base.errors import Unavailable
 from eaas.emulation.display import to_image
 from eaas.emulation.emulator import AudioTrack, MountedMedium, Startup, ViewPath
-from eaas.emulation.x11.disks import write_fat16_disk
+from eaas.emulation.x11.fat_images import write_fat16_disk
 from eaas.emulation.x11.startup import describe_start
+from eaas.media.filesystems import open_image
 from tests.emulation.x11.support import cd, press, shipped
 from tests.guests import DOS_PROBE, dos_probe_disc, read_probe
-from tests.support import processes_in, until
+from tests.support import ROOT, processes_in, shared, until
 from tests.support.discs import disc_of, floppy
+from tests.support.dos import assemble, floppy_of
 
 PARTITION = 63 * 512
-
-
-def assemble(source, target, *options):
-    subprocess.run(["nasm", "-f", "bin", *options, "-o", target, source], check=True)
-    return target.read_bytes()
 
 
 def batch(tmp_path, *lines, more=(), after="end", folder="R&D"):
@@ -39,18 +37,19 @@ def batch(tmp_path, *lines, more=(), after="end", folder="R&D"):
     return ViewPath(environment, [*more, cd(disc)], startup=startup)
 
 
-def mtools(tool, image, name, offset):
+def file_on(image, name, offset=PARTITION):
     # From its folder, because mtools hands an unusual path to the shell.
-    command = [tool, "-i", f"{image.name}@@{offset}", f"::{name}"]
+    command = ["mtype", "-i", f"{image.name}@@{offset}", f"::{name}"]
     return subprocess.run(command, cwd=image.parent, capture_output=True).stdout
 
 
-def file_on(image, name, offset=PARTITION):
-    return mtools("mtype", image, name, offset)
-
-
 def drive_c(emulator):
-    return emulator.context.folder / "disks" / "blank3.img"
+    return emulator.context.folder / "disks" / "blank3"
+
+
+def on_c(emulator, name):
+    path = drive_c(emulator) / name
+    return path.read_bytes() if path.exists() else b""
 
 
 async def probe(emulator, condition=lambda seen: True):
@@ -75,14 +74,12 @@ async def test_a_batch_file_runs_in_its_folder_and_its_changes_come_back(tmp_pat
     view_path = batch(tmp_path, *lines, more=more)
     first = await start(view_path)
     assert first.inserted == {0: 2, 1: 1, 2: None}
-    await until(lambda: file_on(drive_c(first), "KEPT.TXT") == b"beside it", 20)
-    with pytest.raises(Conflict, match="not floppies"):
-        await first.change_medium(1, None)
+    await until(lambda: on_c(first, "KEPT.TXT") == b"beside it", 20)
     changes = await first.save_changes(tmp_path)
     assert changes["blank3"].stat().st_size < 2 << 20
 
     second = await start(replace(view_path, changes=changes))
-    await until(lambda: file_on(drive_c(second), "KEPT.TXT") == b"beside it" * 2, 20)
+    await until(lambda: on_c(second, "KEPT.TXT") == b"beside it" * 2, 20)
     press(second, "Space")
     assert (await second.wait()).orderly
     await second.stop()
@@ -91,13 +88,60 @@ async def test_a_batch_file_runs_in_its_folder_and_its_changes_come_back(tmp_pat
     assert file_on(after, "NOTE.TXT", 0) == b"beside it"
     assert before.read_bytes() == original == (tmp_path / "a.img").read_bytes()
     assert copies["blank3"][0] is None
+    assert file_on(copies["blank3"][1], "KEPT.TXT") == b"beside it" * 2
+
+
+async def test_a_floppy_gets_back_what_changed_and_refuses_what_does_not_fit(tmp_path, start):
+    files = {"OLD.TXT": b"old", "LOCKED.TXT": b"locked", "HIDDEN.TXT": b"hidden", "Ä.TXT": b"a"}
+    image = floppy_of(tmp_path / "a.img", files, kilobytes=160)
+    for flag, name in ("+r", "::LOCKED.TXT"), ("+h", "::HIDDEN.TXT"):
+        subprocess.run(["mattrib", "-i", image, flag, name], check=True)
+    emulator = await start(ViewPath(shipped("dos"), [MountedMedium("floppy", "a", image)]))
+    drive = emulator.context.folder / "disks" / "medium0"
+    assert (drive / "HIDDEN.TXT").read_bytes() == b"hidden"
+    (drive / "LOCKED.TXT").write_bytes(b"opened")
+    (drive / "NEW").mkdir()
+    (drive / "OLD.TXT").rename(drive / "NEW" / "MOVED.TXT")
+    (drive / os.fsdecode(b"\x8e.TXT")).write_bytes(b"umlaut")
+    (drive / "NEW" / "LARGE").write_bytes(bytes(159_000))
+    with pytest.raises(Unavailable, match="does not fit"):
+        await emulator.copy_disks(tmp_path)
+    (drive / "NEW" / "LARGE").unlink()
+    _, after = (await emulator.copy_disks(tmp_path))["medium0"]
+    with open_image(after) as contents:
+        found = {file.path: b"".join(file.data.chunks()) for file in contents.filesystems[0].files}
+    expected = {"LOCKED.TXT": b"opened", "HIDDEN.TXT": b"hidden", "Ä.TXT": b"umlaut"}
+    assert found == expected | {"NEW/MOVED.TXT": b"old"}
+
+
+@pytest.mark.parametrize("card", ["MIDI", "GUS", "MIDI from the field"])
+async def test_a_note_is_heard(tmp_path, start, card):
+    if card in ("MIDI", "GUS"):
+        program = assemble(ROOT / "tests/guests/dos_tone.asm", tmp_path / "a.com", f"-D{card}")
+    else:
+        program = shared("samples/field/mpu401-silent/work/START.COM").read_bytes()
+    disc = cd(disc_of(tmp_path / "disc.iso", {"A.COM": program}))
+    environment = shipped("dos", options={"gravis_ultrasound": card == "GUS"})
+    emulator = await start(ViewPath(environment, [disc], startup=Startup(0, "A.COM")))
+    heard = bytearray()
+    emulator.display.publish_sound = heard.extend
+
+    def is_an_a():
+        """In any octave, since an organ sounds several."""
+        left = np.frombuffer(bytes(heard[-32_768:]), "<i2")[::2]
+        if len(left) < 8192 or left.std() < 100:
+            return False
+        octaves = np.log2((np.abs(np.fft.rfft(left))[1:].argmax() + 1) * 44_100 / 8192 / 440)
+        return abs(octaves - round(octaves)) < 0.03
+
+    await until(is_an_a, 30)
 
 
 async def test_without_a_sandbox_dos_still_mounts_and_writes_nothing(tmp_path, start):
     commands = ("mount F .", "imgmount G cd0.iso -t iso", "boot cd0.iso", "config -wc home/made")
     lines = [f"{command} >> C:\\SAID.TXT" for command in commands]
     emulator = await start(batch(tmp_path, *lines, after="prompt"), sandboxed=False)
-    await until(lambda: file_on(drive_c(emulator), "SAID.TXT").count(b"not permitted") == 4, 20)
+    await until(lambda: on_c(emulator, "SAID.TXT").count(b"not permitted") == 4, 20)
     assert not (emulator.context.folder / "home" / "made").exists()
 
 
@@ -197,7 +241,7 @@ async def test_a_name_that_dos_cannot_run_leaves_a_prompt(tmp_path, start):
     press(emulator, "ShiftLeft", "Semicolon")
     for code in "KeyX", "Enter":
         press(emulator, code)
-    await until(lambda: b"<DIR>" in mtools("mdir", drive_c(emulator), "/", PARTITION), 20)
+    await until((drive_c(emulator) / "X").is_dir, 20)
 
 
 @pytest.mark.parametrize(
@@ -225,7 +269,8 @@ def test_a_blank_disk_is_sound_fat16(tmp_path, megabytes):
     assert "16 bit entries" in checked.stdout
 
 
-def test_the_shipped_flusher_is_what_its_source_gives(tmp_path):
+@pytest.mark.parametrize("name", ["command", "floppies"])
+def test_a_shipped_program_is_what_its_source_gives(tmp_path, name):
     folder = resources.EMULATORS / "dosbox"
-    built = assemble(folder / "flush.asm", tmp_path / "flush.com")
-    assert built == (folder / "flush.com").read_bytes()
+    built = assemble(folder / f"{name}.asm", tmp_path / "built.com")
+    assert built == (folder / f"{name}.com").read_bytes()

@@ -59,6 +59,22 @@ async def test_an_oddly_named_movie_plays_and_no_hotkey_leaves_it(tmp_path, star
     await until(has_the_key, 20)
 
 
+@pytest.mark.parametrize(
+    ("first", "link", "second"),
+    [
+        ("PC/START.MMM", "D:\\MEDIA\\NEXT.MMM", "MEDIA/NEXT.MMM"),
+        ("Für PC/A/START.MMM", "NEXT.MMM", "Für PC/A/NEXT.MMM"),
+        ("A/B/C/D/START.MMM", "NEXT.MMM", "A/B/C/D/NEXT.MMM"),
+        ("A/B/C/D/E/START.MMM", "NEXT.MMM", "A/B/C/D/E/NEXT.MMM"),
+    ],
+)
+async def test_a_movie_reaches_another_anywhere_on_its_disc(tmp_path, start, first, link, second):
+    files = {first: director.movie_that_goes_to(link)}
+    files[second] = director.movie_files()[director.MOVIE]
+    emulator = await start(work(tmp_path, files, first))
+    await until(lambda: director.read_stage(to_image(emulator.display.pixels)), 20)
+
+
 @pytest.mark.parametrize("form", ["windows projector", "mac movie"])
 async def test_a_real_movie_in_other_forms(tmp_path, start, form):
     movie = shared("samples/director/INK8B-1.DIR").read_bytes()

@@ -21,7 +21,7 @@ from eaas.workflows.app.freeing import storing
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.pictures import apply_thumbnail, encode_still
 from eaas.workflows.artifacts.records import find
-from eaas.workflows.environments.installed_files import has_system_folder
+from eaas.workflows.environments.installed_files import starts_programs
 from eaas.workflows.review.first_look import analysis
 from eaas.workflows.review.first_look.comparison import Appearance, Details
 from eaas.workflows.review.first_look.observation import Watch, watch
@@ -79,7 +79,7 @@ def usual_seconds(environment: Environment) -> float:
 
 
 def _boots_a_system(environment: Environment) -> bool:
-    return environment.system_disk is not None and not has_system_folder(environment)
+    return environment.system_disk is not None and not starts_programs(environment)
 
 
 async def look_at(
