@@ -22,7 +22,7 @@ def test_every_disc_is_rebuilt_byte_for_byte(tmp_path: Path) -> None:
     built, shipped = (
         {disc.name: disc.read_bytes() for disc in folder.glob("*/*.iso")} for folder in (copy, DEMO)
     )
-    assert len(built) == 4
+    assert len(built) == 5
     assert built == shipped
 
 
