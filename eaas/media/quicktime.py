@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from eaas.media.characterise.formats.mac_files import read_resources
 from eaas.media.characterise.formats.subject import Malformed, Source, Subject
-from eaas.media.filesystems.tree import Entry
+from eaas.media.filesystems.tree import Entry, Fork
 
 _HEADER = struct.Struct(">I4s")
 _LARGEST_FORK = 2**24
@@ -23,7 +23,7 @@ def flattened(entry: Entry) -> Iterator[bytes] | None:
     The data fork need not be made of atoms, so all of it goes into a new one.
     """
     fork, size = entry.resource, _HEADER.size + entry.data.size
-    if entry.mac_type != "MooV" or not fork or fork.size > _LARGEST_FORK:
+    if entry.mac_type not in ("MooV", None) or not fork or fork.size > _LARGEST_FORK:
         return None
     if not entry.data.size or size >= 2**32:
         return None
@@ -31,12 +31,27 @@ def flattened(entry: Entry) -> Iterator[bytes] | None:
     subject = Subject(entry.path, resources)
     try:
         read_resources(subject, resources)
-        if (resource := subject.resource(b"moov")) is None:
+        if (resource := subject.resource(b"moov")) is None or _has_index(entry.data):
             return None
         index = _relocated(resource.read(_LARGEST_FORK))
     except (Malformed, struct.error, zlib.error):
         return None
     return itertools.chain([_HEADER.pack(size, b"mdat")], entry.data.chunks(), [index])
+
+
+def _has_index(data: Fork) -> bool:
+    """Many movies have it in both forks."""
+    at, rest = 0, b""
+    for chunk in data.chunks():
+        rest += chunk
+        while at + _HEADER.size <= len(rest):
+            size, kind = _HEADER.unpack_from(rest, at)
+            if kind == b"moov" or size < _HEADER.size or not kind.isalpha():
+                return bool(kind == b"moov")
+            at += size
+        passed = min(at, len(rest))
+        at, rest = at - passed, rest[passed:]
+    return False
 
 
 def _relocated(atoms: bytes, depth: int = 0) -> bytes:

@@ -21,7 +21,10 @@ def folder(subject, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def view_path(subject, folder):
-    return subject.view_path(folder)
+    with pytest.MonkeyPatch.context() as patch:
+        if emulators := subject.emulators(folder):
+            patch.setenv("EAAS_EMULATORS", str(emulators))
+        yield subject.view_path(folder)
 
 
 @pytest_asyncio.fixture(scope="module", loop_scope="module")

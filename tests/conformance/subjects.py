@@ -1,8 +1,11 @@
 """Each emulator under test, with the guest that reports what reaches it."""
 
+import shutil
 import subprocess
 from dataclasses import replace
+from pathlib import Path
 
+from eaas.base import resources
 from eaas.emulation.display import to_image
 from eaas.emulation.emulator import Image, Startup
 from tests.guests import (
@@ -10,11 +13,13 @@ from tests.guests import (
     data_disc,
     director,
     dos_probe_disc,
+    movies,
     probe_disc,
     read_probe,
     windows,
 )
 from tests.support import until
+from tests.support.browser_engine import BAR_HEIGHT, web_view_path
 from tests.support.sessions import shipped_view_path, view_path
 from tests.support.wine import wine_view_path
 
@@ -32,11 +37,18 @@ class Subject:
     tones: dict[str, int]
     """The frequency that a key starts."""
 
+    def emulators(self, folder):
+        """A folder of emulators to take the place of shipped ones."""
+
     def view_path(self, folder):
         raise NotImplementedError
 
     def read(self, image):
         raise NotImplementedError
+
+    def pixels(self, session):
+        """The part of the picture that the guest draws."""
+        return session.emulator.display.pixels
 
     def pointer_range(self, image):
         """How many of the guest's units the screen is wide and high."""
@@ -47,7 +59,7 @@ class Subject:
 
     def reading(self, session):
         assert session.state != "ended", session.end_message
-        return self.read(to_image(session.emulator.display.pixels))
+        return self.read(to_image(self.pixels(session)))
 
     async def shows(self, session, condition=lambda seen: True, **expected):
         def matches():
@@ -150,6 +162,43 @@ class Scummvm(Subject):
         return director.read_stage(image)
 
 
+class Web(Subject):
+    name, process = "web", "WebKitWebProcess"
+    keys = {"KeyZ": {"scancode": ord("Z")}, "Digit1": {"scancode": ord("1")}}
+    buttons = {1: {"buttons": 1}, 0: {"buttons": 0}}
+    tones = {"KeyT": 440}
+
+    def view_path(self, folder):
+        page = (Path(__file__).parent.parent / "guests/probe.html").read_bytes()
+        return web_view_path(folder, {"probe.htm": page})
+
+    def pixels(self, session):
+        return session.emulator.display.pixels[:-BAR_HEIGHT]
+
+    def read(self, image):
+        return read_probe(image)
+
+
+class Mpv(Subject):
+    """No film can report its input, so the shipped folder gets a script that does."""
+
+    name = process = "mpv"
+    keys = {"KeyZ": {"scancode": ord("z")}, "Digit1": {"scancode": ord("1")}}
+    buttons = {1: {"buttons": 1}, 0: {"held": 0}}
+    tones = {"KeyT": 440}
+
+    def emulators(self, folder):
+        copy = shutil.copytree(resources.EMULATORS / "mpv", folder / "emulators/mpv")
+        shutil.copy(movies.PROBE, copy / "player/main.lua")
+        return copy.parent
+
+    def view_path(self, folder):
+        return movies.player_of(data_disc(folder / "a.iso", "AA", {"TONE.WAV": movies.tone(440)}))
+
+    def read(self, image):
+        return read_probe(image)
+
+
 def movie_view_path(folder, files, movie, version):
     def extract(medium, side, into):
         for name, content in files.items():
@@ -161,4 +210,4 @@ def movie_view_path(folder, files, movie, version):
 
 
 PCS = [Qemu(), Libvirt(), Dosbox(), Wine()]
-SUBJECTS = [*PCS, Scummvm()]
+SUBJECTS = [*PCS, Scummvm(), Mpv(), Web()]

@@ -193,16 +193,21 @@ async def test_a_work_without_an_environment_has_no_player(installation, site):
     assert headings((await site.call("GET", "/kiosk")).text) == []
 
 
-async def test_an_audio_cd_shows_its_tracks_in_place_of_a_player(installation, site, tmp_path):
+@pytest.mark.parametrize("environment", ["movie", "dos", None])
+async def test_an_audio_cd_shows_its_tracks_and_a_player_only_if_that_plays_them(
+    installation, site, tmp_path, environment
+):
     with wave.open(str(tmp_path / "song.wav"), "wb") as song:
         song.setparams((2, 2, 44100, 0, "NONE", ""))
         song.writeframes(bytes(2352 * 300))
     cue = tmp_path / "songs.cue"
     cue.write_text('FILE "song.wav" WAVE\nTRACK 01 AUDIO\nINDEX 01 00:00:00\n')
-    id = (await ingest(installation, [cue], Description(), agent="test")).artifact.id
+    id = (
+        await ingest(installation, [cue], Description(environment=environment), agent="test")
+    ).artifact.id
     await set_published(installation, id, True, "test")
     page = (await site.call("GET", f"/play/{id}?autoplay=1")).text
-    assert "<eaas-player" not in page
+    assert ("<eaas-player" in page) == (environment == "movie")
     assert "cannot be played" not in page
     (track,) = re.findall(r'<audio .*src="(.*?)"', page)
     assert (await site.call("GET", track)).body.startswith(b"fLaC")

@@ -17,6 +17,7 @@ SUBSTRUCTURE_EVENTS, PROPERTY_EVENTS = 1 << 19, 1 << 22
 _ERROR, _REPLY = 0, 1
 _CHANGE_ATTRIBUTES, _CONFIGURE, _GET_PROPERTY, _SET_FOCUS, _QUERY_EXTENSION = 2, 12, 20, 42, 98
 _GRAB_SERVER, _UNGRAB_SERVER = 36, 37
+_OPEN_FONT, _CREATE_GLYPH_CURSOR, _CURSOR, _ARROW = 45, 94, 1 << 14, 68
 _FAKE_INPUT, _KEY_PRESS, _BUTTON_PRESS, _MOTION = 2, 2, 4, 6
 _EVENT_MASK, _POSITION, _POINTER_ROOT = 1 << 11, 0b11, 1
 _LARGEST_BACKLOG = _LARGEST_REPLY = 1 << 20
@@ -56,6 +57,15 @@ class XConnection:
         (self.root,) = struct.unpack_from("<I", setup, 32 + vendor + -vendor % 4 + 8 * formats)
         self._request(_QUERY_EXTENSION, 0, struct.pack("<H2x", 5) + _padded(b"XTEST"))
         self._xtest = (await self._reader.readexactly(32))[9]
+        self._use_an_arrow(first_id=struct.unpack_from("<I", setup, 4)[0])
+
+    def _use_an_arrow(self, first_id: int) -> None:
+        """In place of X's cross, for a window that has no pointer of its own."""
+        font, cursor = first_id, first_id + 1
+        self._request(_OPEN_FONT, 0, struct.pack("<IH2x", font, 6) + _padded(b"cursor"))
+        glyphs = struct.pack("<IIIHH", cursor, font, font, _ARROW, _ARROW + 1)
+        self._request(_CREATE_GLYPH_CURSOR, 0, glyphs + bytes(6) + b"\xff" * 6)
+        self._request(_CHANGE_ATTRIBUTES, 0, struct.pack("<III", self.root, _CURSOR, cursor))
 
     async def next_event(self) -> bytes:
         """Errors are passed over: they say only that a window has gone in the meantime."""

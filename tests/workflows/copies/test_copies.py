@@ -2,6 +2,7 @@ import asyncio
 import io
 import json
 
+import av
 import jsonschema
 import pytest
 from lxml import etree
@@ -15,10 +16,14 @@ from eaas.workflows.archive.export import export_artifact
 from eaas.workflows.archive.export.formats import bag_files, package
 from eaas.workflows.archive.export.output import save_bag
 from eaas.workflows.archive.importing import import_artifact
+from eaas.workflows.artifacts.records import Description
+from eaas.workflows.ingest.intake import ingest
 from eaas.workflows.operations.fixity import verify
+from tests.guests import movies
 from tests.support import until
 from tests.support.copies import TEXT, add_work, palette_bmp
 from tests.support.desk import curators
+from tests.support.discs import write_folder
 from tests.support.exports import assert_valid, texts
 from tests.support.site import site_in_process
 
@@ -182,3 +187,19 @@ async def test_copies_are_exported_imported_and_verified(installation, eaas, tok
         (damage,) = (await verify(elsewhere, "Bo")).problems
     assert (damage.problem, damage.what) == ("missing", "the access copy Title.png")
     assert_valid(premis.body, mets.body)
+
+
+async def test_a_movie_with_its_index_in_the_resource_fork(installation, token, tmp_path):
+    movie = movies.unflattened(b"Tide", movies.film(["red", "green", "blue"]))
+    folder = write_folder(tmp_path / "mac", {"Tide.bin": movie})
+    work = (await ingest(installation, [folder], Description(), agent="test")).artifact.id
+    async with site_in_process(installation) as site:
+        desk = Desk(site, token, work)
+        files = (await desk.call("GET", "/files?q=Tide")).json["items"]
+        file = next(each for each in files if each["resource_size"])
+        copy = (await desk.call("POST", f"/files/{file['id']}/copies", {})).json
+    with av.open(str(installation.store.path(copy["sha256"]))) as opened:
+        seen = [
+            int(frame.to_ndarray(format="rgb24")[5, 5].argmax()) for frame in opened.decode(video=0)
+        ]
+    assert list(dict.fromkeys(seen)) == [0, 1, 2]

@@ -45,7 +45,7 @@ _OPTIONS = {"protocol_whitelist": "none", "probesize": "1000000", "threads": "1"
 
 def read(subject: Subject) -> bool:
     head, file = subject.data.head, subject.data.file
-    if subject.mac_type == "MooV" and (movie := subject.resource(b"moov")):
+    if subject.mac_type in ("MooV", None) and (movie := subject.resource(b"moov")):
         # A movie that was never flattened keeps its description in the resource fork.
         file = io.BytesIO(movie.read(_LARGEST_MOVIE_RESOURCE))
         names = ["quicktime", "mov", "video"]
