@@ -59,6 +59,9 @@ STAFF_PAGES = [
     "/sessions",
     "/audit",
     "/usage",
+    "/desk/{work}/delete",
+    "/storage",
+    "/storage/deletions/{unknown}",
     "/login",
 ]
 NOT_PAGES = ["/sign-on/saml/metadata", "/sign-on/openid/{id}", "/oai", "/obsolescence.atom"]

@@ -68,8 +68,7 @@ async def test_a_watch_link_shows_a_session_and_takes_no_input(eaas, serve, page
     eaas.json("withdraw", animation)
     status = await site.call("GET", f"sessions/{session.id}/stream/status", link["token"])
     assert status.status == 404
-    await session.call("DELETE")
-    await expect(page.get_by_role("status")).to_have_text("The session was stopped.")
+    await expect(page.get_by_role("status")).to_have_text("This work is no longer on show.")
 
 
 async def test_firefox_plays_video_and_sound_and_takes_keys(serve, animation, tmp_path_factory):

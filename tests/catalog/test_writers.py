@@ -59,7 +59,7 @@ async def test_a_writer_that_waits_too_long_is_refused(installation, monkeypatch
 async def test_slow_steps_run_outside_the_write_lock(installation, probe, tmp_path, monkeypatch):
     slow = {
         rows: ["load"],
-        registration: ["read_sources", "propose", "_file_rows"],
+        registration: ["read_sources", "propose", "file_rows"],
         sync: ["wants_of"],
         derivation: ["of_knowledge", "of_environment"],
         importing: ["plan"],

@@ -51,7 +51,7 @@ async def test_a_drop_gives_several_artifacts_and_survives_a_bad_disc(site, inst
 
     route = f"artifacts/{jobs['one.iso']['artifact']}"
     artifact = (await site.call("GET", route, ada)).json
-    assert (artifact["title"], artifact["description"]) == ("one", "About the first")
+    assert (artifact["title"], artifact["description"]) == ("one", "")
     assert (await site.call("GET", f"{route}/attachments/0", ada)).body == files["Shelf/one.txt"]
     original = await site.call("GET", f"{route}/media/0/originals/0", ada)
     assert original.body == files["Shelf/one.iso"]

@@ -22,7 +22,7 @@ from eaas.web.api.sessions import SessionStatus
 from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api
 from eaas.workflows.artifacts.records import get_artifact
-from eaas.workflows.playback.permissions import until_refused
+from eaas.workflows.playback.permissions import NOT_ON_SHOW, until_refused
 
 api = Api()
 
@@ -107,7 +107,10 @@ async def _watched(context: RequestContext, id: str) -> Session | None:
     if not (session and secrets.compare_digest(given, session.watch_token.encode())):
         return None
     if session.purpose.artifact:
-        await get_artifact(context.installation, session.purpose.artifact, context.audience)
+        try:
+            await get_artifact(context.installation, session.purpose.artifact, context.audience)
+        except NotFound:
+            raise NotFound(NOT_ON_SHOW) from None
     else:
         context.curator()
     return session

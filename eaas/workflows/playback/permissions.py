@@ -24,6 +24,8 @@ from eaas.workflows.app.installation import Installation
 log = logging.getLogger(__name__)
 
 CHECK_SECONDS = 1.0
+# The same for every cause, since what became of a work is the archive's to tell.
+NOT_ON_SHOW = "This work is no longer on show."
 
 
 @dataclass(frozen=True)
@@ -65,8 +67,7 @@ class _Standing:
         if purpose.artifact is None:
             return None if audience.curator else "Only curators can prepare an environment."
         if self.is_gone(purpose) or not audience.may_see(self.artifacts[purpose.artifact]):
-            # The same for every cause, since what became of a work is the archive's to tell.
-            return "This work is no longer on show."
+            return NOT_ON_SHOW
         return None
 
 
