@@ -9,6 +9,7 @@ BENCHMARKS = [
     "stream",
     "sessions",
     "wine",
+    "web",
     "freeze",
     "crowds",
     "cluster",

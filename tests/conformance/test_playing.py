@@ -23,7 +23,7 @@ async def session(subject, controller, view_path):
 @pytest.fixture
 def pc(subject):
     if not isinstance(subject, Pc):
-        pytest.skip("it plays a movie on one stage, and has no machine")
+        pytest.skip("it plays a document, and has no machine")
     return subject
 
 
@@ -32,7 +32,7 @@ async def points_true(subject, session):
     display = session.emulator.display
     await subject.ask_for_positions(session)
     await until(lambda: display.absolute_pointer)
-    image = to_image(display.pixels)
+    image = to_image(subject.pixels(session))
     size, units = np.array(image.size), np.array(subject.pointer_range(image))
     right, bottom = size - 1
     # The coarser of a pixel and the guest's unit, and as much again for rounding between them.
@@ -45,7 +45,7 @@ async def points_true(subject, session):
 
 async def test_the_picture_is_the_guests_alone(subject, session):
     # ScummVM draws in 16 bits, so its white is a step short of full.
-    pixels = session.emulator.display.pixels & 0xFEFEFE
+    pixels = subject.pixels(session) & 0xFEFEFE
     assert set(np.unique(pixels)) == {0x000000, 0xFEFEFE}
     assert session.emulator.version
 

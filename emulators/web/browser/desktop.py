@@ -1,5 +1,6 @@
 """The one X window: the pages, stacked as they were opened, above a bar with Back and Home."""
 
+from collections import deque
 from collections.abc import Callable
 
 from gi.repository import Gdk, GLib, Gtk, WebKit2
@@ -23,6 +24,8 @@ class Desktop:
         self._windows: dict[WebKit2.WebView, Gtk.Widget] = {}
         """Each page with what holds it, the foremost last."""
         self._message: Message | None = None
+        self._keys: deque[tuple[tuple[int, int], Gtk.Widget]] = deque(maxlen=32)
+        """The last presses, each with the widget that had the focus."""
         load_style()
         self._stack = Gtk.Overlay()
         self._stack.add(Gtk.Box())
@@ -146,7 +149,7 @@ class Desktop:
             self.failure = "eaas: the page has crashed"
             Gtk.main_quit()
 
-    def _key_pressed(self, _: Gtk.Window, event: Gdk.EventKey) -> bool:
+    def _key_pressed(self, window: Gtk.Window, event: Gdk.EventKey) -> bool:
         alt = event.state & Gdk.ModifierType.MOD1_MASK
         if alt and event.keyval == Gdk.KEY_Left:
             self._go_back()
@@ -155,5 +158,17 @@ class Desktop:
         elif self._message and event.keyval == Gdk.KEY_Escape:
             self._message.answer(False)
         else:
-            return False
+            return self._return_to_its_page(event, window.get_focus())
         return True
+
+    def _return_to_its_page(self, event: Gdk.EventKey, focus: Gtk.Widget) -> bool:
+        """WebKit sends a key round again after the page has had it, and drops the next one that
+        it gets. If the key has opened a window, that would be the visitor's next key."""
+        press = event.time, event.hardware_keycode
+        first = next((widget for earlier, widget in self._keys if earlier == press), None)
+        if first is None:
+            self._keys.append((press, focus))
+        elif first is not focus and first in self._windows:
+            first.event(Gtk.get_current_event())
+            return True
+        return False

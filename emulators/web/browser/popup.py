@@ -32,7 +32,10 @@ class Popup(Gtk.EventBox):  # type: ignore[misc]
         handle.connect("motion-notify-event", self._drag)
         box = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, margin=_BORDER)
         box.add(handle)
-        box.pack_start(view, True, True, 0)
+        # A view asks for the size of its page, which an overlay does not pass on.
+        frame = Gtk.Overlay(child=Gtk.Box())
+        frame.add_overlay(view)
+        box.pack_start(frame, True, True, 0)
         self.add(box)
         self._fit()
         view.get_window_properties().connect("notify::geometry", lambda *_: self._fit())
