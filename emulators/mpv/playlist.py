@@ -138,6 +138,13 @@ def movie_items(path: Path, item: Item) -> list[Item]:
     ]
 
 
+def flic_seconds(path: Path) -> float:
+    """FFmpeg does not work it out. An FLI counts in seventieths of a second."""
+    with path.open("rb") as file:
+        kind, frames, delay = struct.unpack("<4xHH8xI", file.read(20).ljust(20, b"\0"))
+    return float(frames * (delay or 5) / (70 if kind == 0xAF11 else 1000))
+
+
 def in_reading_order(path: Path) -> list[object]:
     """Film 2 comes before Film 10, and a name before the same with an extension added."""
     parts = re.split(r"([0-9]+)", str(path).casefold())
@@ -159,6 +166,8 @@ def files_of(root: Path, start: str | None) -> Iterator[Item]:
         if demuxer := demuxer_of(path):
             item = {"title": title, "path": str(path), "demuxer": demuxer}
             first: Item = {**item, "start": title.casefold() == start}
+            if demuxer == "flic":
+                first["duration"] = flic_seconds(path)
             yield from movie_items(path, first) if demuxer == "mov" else [first]
 
 

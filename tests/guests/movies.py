@@ -62,13 +62,22 @@ def film(colours, container="mov", codec="qtrle", rate=1, hertz=None, size=(64, 
     return saved.getvalue()
 
 
-def flc(colour):
-    """A minute of one colour."""
-    palette = struct.pack("<IHHBB3Bx", 14, 4, 1, 0, 1, *COLOURS[colour])
-    picture = struct.pack("<IH", 6 + 64 * 48, 16) + bytes(64 * 48)
-    frame = struct.pack("<IHH8x", 16 + len(palette + picture), 0xF1FA, 2) + palette + picture
-    header = struct.pack("<I6HI", 128 + 60 * len(frame), 0xAF12, 60, 64, 48, 8, 3, 1000)
-    return header.ljust(128, b"\0") + frame * 60
+def flc(first, second):
+    """Five minutes, half in each colour. Only two of its frames hold a picture."""
+
+    def frame(*chunks):
+        return struct.pack("<IHH8x", 16 + sum(map(len, chunks)), 0xF1FA, len(chunks)) + b"".join(
+            chunks
+        )
+
+    def picture(index):
+        return struct.pack("<IH", 6 + 64 * 48, 16) + bytes([index]) * (64 * 48)
+
+    palette = struct.pack("<IHHBB6B", 16, 4, 1, 0, 2, *COLOURS[first], *COLOURS[second])
+    rest = frame(struct.pack("<IHH", 8, 7, 0)) * 149
+    frames = frame(palette, picture(0)) + rest + frame(picture(1)) + rest
+    header = struct.pack("<I6HI", 128 + len(frames), 0xAF12, 300, 64, 48, 8, 3, 1000)
+    return header.ljust(128, b"\0") + frames
 
 
 def atom(kind, *parts):

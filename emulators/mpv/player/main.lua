@@ -20,7 +20,7 @@ local function draw()
     state.paused = mp.get_property_bool("pause")
     state.looping = mp.get_property("loop-file") == "inf"
     state.time = math.max(mp.get_property_number("time-pos", 0), 0)
-    state.duration = mp.get_property_number("duration", 0)
+    state.duration = state.items[state.current].duration or mp.get_property_number("duration", 0)
     if mp.get_property_bool("eof-reached") then state.time = state.duration end
     controls.draw(state)
 end
@@ -99,8 +99,8 @@ local function vertically(step)
 end
 
 local function seek_to(bar, x)
-    local percent = math.max(0, math.min(99.9, 100 * (x - bar.x) / bar.width))
-    if is_loaded then mp.commandv("seek", percent, "absolute-percent+exact") end
+    local fraction = math.max(0, math.min(0.995, (x - bar.x) / bar.width))
+    if is_loaded then mp.commandv("seek", fraction * state.duration, "absolute+exact") end
 end
 
 local CLICKS = {
@@ -149,8 +149,8 @@ local function bind(keys, flags)
 end
 
 local function on_move()
-    if not held then return end
     local x, y = mp.get_mouse_pos()
+    if not held or (x == held.x and y == held.y) then return end
     if held.area.name == "seek" then
         seek_to(held.area, x)
     elseif held.area.name == "picture" and is_panorama() then
@@ -160,6 +160,7 @@ local function on_move()
 end
 
 local function on_button(press)
+    on_move()
     local x, y = mp.get_mouse_pos()
     local area = press.event ~= "up" and controls.at(x, y)
     held = area and press.event == "down" and { area = area, x = x, y = y } or nil

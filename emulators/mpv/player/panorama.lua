@@ -8,8 +8,13 @@ local MOST_ZOOM = 2
 local SETTLING_SECONDS = 0.4
 
 local view
-local rest = mp.add_timeout(SETTLING_SECONDS, function()
-    if view then mp.set_property_bool("pause", true) end
+
+-- A turn shows only after the frames that were made ahead, however long a busy machine takes.
+mp.observe_property("time-pos", "number", function(_, time)
+    if view and view.settled_at and time and time >= view.settled_at then
+        view.settled_at = nil
+        mp.set_property_bool("pause", true)
+    end
 end)
 
 local function clamp(value, least, most)
@@ -85,6 +90,7 @@ function panorama.open(node, screen_width, screen_height)
         ["demuxer-lavf-o"] = "ignore_editlist=1",
         vid = tostring(node.track),
         aid = "no",
+        framedrop = "no",
         vf = ("@view:lavfi=graph=%%%d%%%s"):format(#graph, graph),
     }
 end
@@ -95,9 +101,8 @@ function panorama.drag(right, down)
     view.tilt = view.tilt + down / view.screen_height / 2 ^ view.zoom
     place()
     mp.commandv("vf-command", "view", "x", tostring(math.floor(view.left)))
+    view.settled_at = mp.get_property_number("time-pos", 0) + SETTLING_SECONDS
     mp.set_property_bool("pause", false)
-    rest:kill()
-    rest:resume()
 end
 
 function panorama.zoom(steps)

@@ -1,5 +1,6 @@
 """The real mpv, used as a visitor would."""
 
+import asyncio
 from dataclasses import replace
 from functools import partial
 from itertools import cycle
@@ -16,7 +17,7 @@ from tests.emulation.x11.support import press, shipped
 from tests.guests import data_disc, movies
 from tests.guests.movies import COLOURS, film
 from tests.media.containers import rips
-from tests.support import until
+from tests.support import processes_in, until
 from tests.support.discs import disc_of, write_folder
 from tests.support.sessions import Ear
 from tests.workflows.needs.test_players import view_path
@@ -70,7 +71,7 @@ async def test_choosing_pausing_seeking_and_looping(tmp_path, start):
     files = {
         "Film 1.avi": film(["yellow"] * 60, "avi", "mpeg4"),
         "Film 2 {b1} é": film(["red"] * 100 + ["green"] * 100 + ["blue"] * 100),
-        "Film 10.flc": movies.flc("cyan"),
+        "Film 10.flc": movies.flc("cyan", "green"),
         "Torn.mov": film(["red"])[:60],
         "list.m3u": b"#EXTM3U\nFilm 1.avi\n",
     }
@@ -97,6 +98,9 @@ async def test_choosing_pausing_seeking_and_looping(tmp_path, start):
     await until(lambda: not is_lit(player, LOOP))
     click(player, 518, 522)
     await shows(player, "cyan")
+    for x, colour in (400, "green"), (150, "cyan"):
+        click(player, x, 522)
+        await shows(player, colour)
 
     click(player, *LIST)
     await until(lambda: is_lit(player, LIST))
@@ -114,7 +118,7 @@ async def test_choosing_pausing_seeking_and_looping(tmp_path, start):
     assert player.display.pixels.shape == (540, 640)
 
 
-async def test_panoramas_of_each_kind_turn_by_keys_and_by_dragging(tmp_path, start):
+async def test_panoramas_of_each_kind_turn_by_keys_and_by_dragging_and_then_rest(tmp_path, start):
     kinds = "cube", "hcyl", "vcyl", "1"
     files = {f"P{n}.MOV": movies.panorama(kind) for n, kind in enumerate(kinds)}
     player = await start(movies.player_of(data_disc(tmp_path / "a.iso", "A", files)))
@@ -131,6 +135,21 @@ async def test_panoramas_of_each_kind_turn_by_keys_and_by_dragging(tmp_path, sta
     player.display.buttons(1)
     for places, colour in ((40, 0), "red"), ((600, 639), "yellow"):
         await until(partial(dragged_to, player, cycle(places), colour), 20)
+
+    player.display.buttons(0)
+    (mpv,) = {
+        child
+        for parent in processes_in(player.context.folder)
+        for child in (parent, *parent.children(recursive=True))
+        if child.name() == "mpv"
+    }
+
+    async def rests():
+        before = mpv.cpu_times()
+        await asyncio.sleep(0.5)
+        return mpv.cpu_times() == before
+
+    await until(rests, 20)
 
 
 async def test_a_video_cd_plays_with_its_sound(tmp_path, installation, start):
