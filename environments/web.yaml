@@ -5,8 +5,12 @@ description: >-
   Shows a disc's pages in a browser that forgives what those of the period forgave. Ruffle plays
   Flash, in a page or by itself.
 emulator: web
+# A set's discs are all there at once, so none has to be changed.
 drives:
   - kind: cdrom
+  - kind: cdrom
+  - kind: cdrom
+  - kind: floppy
   - kind: floppy
 suits:
   formats:
