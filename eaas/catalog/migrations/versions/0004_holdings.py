@@ -49,7 +49,7 @@ def upgrade() -> None:
         "artifacts", sa.Column("downloads", sa.Boolean(), nullable=False, server_default=sa.true())
     )
     op.add_column(
-        "artifacts", sa.Column("reading_version", sa.Integer(), nullable=False, server_default="0")
+        "artifacts", sa.Column("reading_version", integer, nullable=False, server_default="0")
     )
     op.create_table(
         "aliases",
