@@ -1,15 +1,15 @@
 """Programs for DOS, and reading the text on DOSBox's screen."""
 
-import functools
-import shutil
+import string
 import subprocess
-from pathlib import Path
 
 import numpy as np
 
 from tests.support import until
+from tests.support.discs import write_folder
 
-_SMILING_FACE = bytes.fromhex("00007e81a58181bd9981817e00000000")
+_TEXT_MODE = (640, 400)
+_LETTERS = {}
 
 
 def assemble(source, target, *options):
@@ -30,21 +30,32 @@ def floppy_of(path, files, label="", kilobytes=1440):
     return path
 
 
-@functools.cache
-def _letters():
-    """By their shapes, from the font in the program itself, where character 1 is a face."""
-    program = Path(shutil.which("dosbox")).read_bytes()
-    font = program[program.index(_SMILING_FACE) - 16 :]
-    return {font[16 * code : 16 * code + 16]: chr(code) for code in range(32, 127)}
+def _cells(image):
+    lit = np.asarray(image.convert("L")) > 100
+    rows = np.packbits(lit, axis=1).reshape(25, 16, 80).transpose(0, 2, 1)
+    return [[cell.tobytes() for cell in row] for row in rows]
+
+
+async def learn_letters(play, folder):
+    """Once, from DOSBox itself. `play` ingests a path and gives its session."""
+    if _LETTERS:
+        return
+    letters = string.ascii_letters + string.digits + ".:|[]\\"
+    files = {"START.BAT": script("@type ABC.TXT"), "ABC.TXT": script(letters)}
+    session = await play(write_folder(folder, files, 1995))
+
+    async def all_of_them():
+        image = await session.screenshot()
+        first = _cells(image)[0][: len(letters) + 1] if image.size == _TEXT_MODE else []
+        return len(set(first)) == len(letters) + 1 and first
+
+    _LETTERS.update(zip(await until(all_of_them), f"{letters} ", strict=True))
+    await session.call("DELETE")
 
 
 def text_on(image):
-    if image.size != (640, 400):
-        return ""
-    lit = np.asarray(image.convert("L")) > 100
-    cells = np.packbits(lit, axis=1).reshape(25, 16, 80).transpose(0, 2, 1)
-    rows = ("".join(_letters().get(cell.tobytes(), " ") for cell in row) for row in cells)
-    return "\n".join(row.rstrip() for row in rows)
+    rows = _cells(image) if image.size == _TEXT_MODE else []
+    return "\n".join("".join(_LETTERS.get(cell, " ") for cell in row).rstrip() for row in rows)
 
 
 async def prints(session, wanted):
@@ -58,6 +69,6 @@ async def prints(session, wanted):
 
     try:
         await until(is_there, 30)
-    except (TimeoutError, AssertionError) as error:
+    except AssertionError as error:
         raise AssertionError(f"“{wanted}” is not on the screen:\n{seen}") from error
     return seen

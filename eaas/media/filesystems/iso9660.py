@@ -55,6 +55,7 @@ def read_iso9660(listing: Listing, sessions: list[Session]) -> FileSystem:
     }
     listing.features |= {name for name, present in features.items() if present}
     listing.boots = session.el_torito
+    listing.folders = best.listing.folders
     return FileSystem(
         "highsierra" if volume.sierra else "iso9660",
         session.label,
