@@ -151,6 +151,8 @@ def _hardened(hardening: Hardening) -> list[str]:
     if _bwrap_version() >= (0, 8):
         options.append("--disable-userns")
         size = ["--size", str(hardening.temporary_bytes)]
+    # WebKit buffers recordings in /var/tmp, and has no setting for that.
+    options += ["--symlink", "../tmp", "/var/tmp"]
     return [*options, *size, "--tmpfs", "/tmp", *size, "--tmpfs", "/dev/shm"]
 
 

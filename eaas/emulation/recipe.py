@@ -40,6 +40,13 @@ class File(Model):
     target: RelativePath
 
 
+class Plugin(Model):
+    name: str
+    media_types: tuple[str, ...]
+    """How those begin under which a page embeds it."""
+    extension: str
+
+
 class Failure(Model):
     output: re.Pattern[str]
     """What the emulator prints. A run that printed it has failed, whatever its exit status."""
@@ -106,8 +113,8 @@ class Recipe(Model):
     failures: tuple[Failure, ...] = ()
     missing_library: tuple[Annotated[re.Pattern[str], AfterValidator(_has_a_group)], ...] = ()
     """What it prints where a guest asks for a library in vain. The first group is the name."""
-    missing_plugins: dict[str, tuple[str, ...]] = {}
-    """For a browser: what it cannot play, each with its media types and extensions."""
+    missing_plugins: tuple[Plugin, ...] = ()
+    """For a browser: what it cannot play."""
     web_archives: bool = False
     """The work's WARC and WACZ files are linked in the folder `archives`."""
 

@@ -37,10 +37,10 @@ x11:
   ready_file: ready
   web_archives: true
   missing_plugins:
-    Java: [application/x-java, .class]
-    Shockwave: [application/x-director, .dcr]
-    Authorware: [application/x-authorware, .aam]
-    VRML: [model/vrml, x-world/x-vrml, .wrl]
+    - {name: Java, media_types: [application/x-java], extension: .class}
+    - {name: Shockwave, media_types: [application/x-director], extension: .dcr}
+    - {name: Authorware, media_types: [application/x-authorware], extension: .aam}
+    - {name: VRML, media_types: [model/vrml, x-world/x-vrml], extension: .wrl}
   # GTK's inspector and its choosers of characters.
   hotkeys: [Control*+Shift*+KeyI, Control*+Shift*+KeyD, Control*+Period, Control*+Semicolon]
   failures:

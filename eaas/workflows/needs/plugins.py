@@ -25,17 +25,17 @@ async def missing_plugins(installation: Installation, id: str) -> list[MissingPl
         revision = await current_revision(transaction, artifact.environment)
         emulator = emulator_descriptions().get(revision.description["emulator"])
         path, missing = func.lower(MediumFile.path), []
-        for name, signs in emulator.x11.missing_plugins.items() if emulator else ():
+        for plugin in emulator.x11.missing_plugins if emulator else ():
             record = cast(MediumFile.record, Text)
-            types = [record.contains(f'"{sign}') for sign in signs if "/" in sign]
+            types = [record.contains(f'"{each}') for each in plugin.media_types]
             embeds = and_(path.like("%.%htm%"), or_(false(), *types))
             example = await transaction.scalar(
                 select(MediumFile.path)
                 .where(MediumFile.medium_id.in_(medium.id for medium in artifact.media))
-                .where(or_(embeds, *(path.endswith(sign) for sign in signs if "/" not in sign)))
+                .where(or_(embeds, path.endswith(plugin.extension)))
                 .order_by(embeds.desc(), MediumFile.id)
                 .limit(1)
             )
             if example:
-                missing.append(MissingPlugin(name=name, example=example))
+                missing.append(MissingPlugin(name=plugin.name, example=example))
     return missing

@@ -25,9 +25,21 @@ function namedList(items, key) {
 /** Many pages show nothing but a link to a download unless they find their plug-in. */
 function announcePlugins() {
   const offered = [
-    ["Shockwave Flash", "Shockwave Flash 9.0 r124", "application/x-shockwave-flash application/futuresplash"],
-    ["QuickTime Plug-in 6.5", "QuickTime Plug-in 6.5", "video/quicktime video/mpeg video/x-msvideo"],
-    ["LiveAudio", "Sound player", "audio/midi audio/x-midi audio/wav audio/x-wav audio/aiff audio/basic"],
+    [
+      "Shockwave Flash",
+      "Shockwave Flash 9.0 r124",
+      "application/x-shockwave-flash application/futuresplash",
+    ],
+    [
+      "QuickTime Plug-in 6.5",
+      "QuickTime Plug-in 6.5",
+      "video/quicktime video/mpeg video/x-msvideo",
+    ],
+    [
+      "LiveAudio",
+      "Sound player",
+      "audio/midi audio/x-midi audio/wav audio/x-wav audio/aiff audio/basic",
+    ],
   ];
   const plugins = offered.map(([name, description, types]) => {
     const its = types.split(" ").map((type) => ({ type, description, suffixes: "" }));
@@ -114,13 +126,19 @@ function imitateExplorer() {
 }
 
 function imitateNetscape() {
-  provideValues(navigator, { appVersion: "4.7 [en] (Win98; I)", userAgent: "Mozilla/4.7 [en] (Win98; I)" });
+  provideValues(navigator, {
+    appVersion: "4.7 [en] (Win98; I)",
+    userAgent: "Mozilla/4.7 [en] (Win98; I)",
+  });
   const layers = new WeakMap();
   const isLayer = (element) =>
     /^i?layer$/.test(element.localName) || getComputedStyle(element).position !== "static";
   const nameOf = (element) => element.id || element.getAttribute("name");
   const layersIn = (parent) =>
-    namedList([...parent.querySelectorAll("layer, ilayer, div, span")].filter(isLayer).map(layerOf), "name");
+    namedList(
+      [...parent.querySelectorAll("layer, ilayer, div, span")].filter(isLayer).map(layerOf),
+      "name",
+    );
 
   function layerOf(element) {
     if (layers.has(element)) return layers.get(element);
@@ -151,14 +169,40 @@ function imitateNetscape() {
     };
     layer.moveToAbsolute = layer.moveTo;
     const computed = () => getComputedStyle(element);
-    for (const [name, side] of Object.entries({ left: "left", x: "left", pageX: "left", top: "top", y: "top", pageY: "top" })) {
-      provide(layer, name, () => Number.parseFloat(computed()[side]) || 0,
-        (value) => style.setProperty(side, `${Number.parseFloat(value)}px`));
+    for (const [name, side] of Object.entries({
+      left: "left",
+      x: "left",
+      pageX: "left",
+      top: "top",
+      y: "top",
+      pageY: "top",
+    })) {
+      provide(
+        layer,
+        name,
+        () => Number.parseFloat(computed()[side]) || 0,
+        (value) => style.setProperty(side, `${Number.parseFloat(value)}px`),
+      );
     }
-    provide(layer, "visibility", () => (computed().visibility === "hidden" ? "hide" : "show"),
-      (value) => style.setProperty("visibility", { show: "visible", hide: "hidden" }[value] ?? value));
-    provide(layer, "zIndex", () => Number(computed().zIndex) || 0, (value) => style.setProperty("z-index", value));
-    provide(layer, "bgColor", () => computed().backgroundColor, (value) => style.setProperty("background-color", value));
+    provide(
+      layer,
+      "visibility",
+      () => (computed().visibility === "hidden" ? "hide" : "show"),
+      (value) =>
+        style.setProperty("visibility", { show: "visible", hide: "hidden" }[value] ?? value),
+    );
+    provide(
+      layer,
+      "zIndex",
+      () => Number(computed().zIndex) || 0,
+      (value) => style.setProperty("z-index", value),
+    );
+    provide(
+      layer,
+      "bgColor",
+      () => computed().backgroundColor,
+      (value) => style.setProperty("background-color", value),
+    );
     provide(layer, "layers", () => layersIn(element));
     layers.set(element, layer);
     return layer;
@@ -179,7 +223,8 @@ function placeLayers() {
   for (const layer of document.querySelectorAll("layer:not([style]), ilayer:not([style])")) {
     const given = (name) => layer.getAttribute(name) ?? "";
     const length = (name) => given(name).replace(/^-?\d+$/, "$&px");
-    const placed = layer.localName === "layer" && /left|top|page[xy]/.test(layer.getAttributeNames());
+    const placed =
+      layer.localName === "layer" && /left|top|page[xy]/.test(layer.getAttributeNames());
     if (browser !== "netscape" && !placed) continue;
     Object.assign(layer.style, {
       position: layer.localName === "layer" ? "absolute" : "relative",
@@ -204,7 +249,9 @@ if (browser === "explorer") imitateExplorer();
 if (browser === "netscape") imitateNetscape();
 if (browser !== "own") {
   const layerTags = document.getElementsByTagName("layer");
-  const placing = new MutationObserver(() => browser === "netscape" && layerTags.length && placeLayers());
+  const placing = new MutationObserver(
+    () => browser === "netscape" && layerTags.length && placeLayers(),
+  );
   placing.observe(document, { childList: true, subtree: true });
   addEventListener("DOMContentLoaded", () => {
     placing.disconnect();

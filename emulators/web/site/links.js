@@ -2,7 +2,9 @@
 
 function mend(address) {
   const text = String(address).trim();
-  const moved = text.match(/^(?:file:[/\\]*(?:localhost[/\\])?(?:[a-z][:|])?|[a-z][:|](?=[/\\]))[/\\]*(.*)/i);
+  const moved = text.match(
+    /^(?:file:[/\\]*(?:localhost[/\\])?(?:[a-z][:|])?|[a-z][:|](?=[/\\]))[/\\]*(.*)/i,
+  );
   if (moved) return `/.eaas/file/${moved[1].replaceAll("\\", "/")}`;
   if (/^(?!(?:http|javascript|about|data|blob):)[a-z][a-z\d+.-]+:/i.test(text)) {
     return `/.eaas/outside?url=${encodeURIComponent(text)}`;
@@ -15,7 +17,11 @@ function mendAttribute(element, name) {
   if (address && mend(address) !== address) element.setAttribute(name, mend(address));
 }
 
-addEventListener("click", (event) => mendAttribute(event.target.closest?.("a, area"), "href"), true);
+addEventListener(
+  "click",
+  (event) => mendAttribute(event.target.closest?.("a, area"), "href"),
+  true,
+);
 addEventListener("submit", (event) => mendAttribute(event.target, "action"), true);
 
 const open = window.open;

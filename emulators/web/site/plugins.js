@@ -9,23 +9,40 @@ const KINDS = [
   ["Java", /8ad9c840|cafeefac|^java:|java-(applet|vm)|\.(class|jar)$/],
   ["Authorware", /15b782af|authorware|\.aam$/],
   ["VRML", /vrml|\.(wrl|wrz)$/],
-  ["sound", /^audio\/(?!x-pn)|crescendo|\.(midi?|rmi|kar|wav|aif[fc]?|au|snd|mp[23]|wma|ra|m3u|mod|s3m|xm)$/],
-  ["movie", /02bf25d5|22d6f312|6bf52a52|05589fa1|cfcdaa03|^video\/|x-pn-|mplayer|\.(mov|qt|avi|mp[eg4]g?|wmv|as[fx]|r[ap]?m|fl[ci])$/],
+  [
+    "sound",
+    /^audio\/(?!x-pn)|crescendo|\.(midi?|rmi|kar|wav|aif[fc]?|au|snd|mp[23]|wma|ra|m3u|mod|s3m|xm)$/,
+  ],
+  [
+    "movie",
+    /02bf25d5|22d6f312|6bf52a52|05589fa1|cfcdaa03|^video\/|x-pn-|mplayer|\.(mov|qt|avi|mp[eg4]g?|wmv|as[fx]|r[ap]?m|fl[ci])$/,
+  ],
   ["document", /^(image|text)\/|\/pdf|\.(gif|jpe?g|png|svg|html?|txt|pdf)$/],
 ];
 const SOURCES = ["qtsrc", "movie", "src", "filename", "url", "data", "dynsrc"];
 const PLUGINS = "embed, object, applet, bgsound, img[dynsrc]";
-const FLASH_METHODS = "SetVariable GetVariable GotoFrame Rewind Zoom TGotoFrame TGotoLabel TPlay TStopPlay TCallLabel TCallFrame TSetProperty";
+const FLASH_METHODS =
+  "SetVariable GetVariable GotoFrame Rewind Zoom TGotoFrame TGotoLabel TPlay TStopPlay TCallLabel TCallFrame TSetProperty";
+
+// WebKit would count a recording as part of the page, and show no frames until it had all come.
+const pageLoaded = new Promise((resolve) => {
+  addEventListener("load", () => setTimeout(resolve));
+  // A page that writes itself anew loses its listeners.
+  setTimeout(resolve, 3000);
+});
 
 const isOn = (value, otherwise = false) =>
   value === undefined ? otherwise : !/^(false|no|off|0)$/i.test(value.trim());
 const kindOf = (...clues) =>
-  clues.map((clue) => KINDS.find(([, sign]) => sign.test(clue?.toLowerCase() ?? ""))?.[0]).find(Boolean);
+  clues
+    .map((clue) => KINDS.find(([, sign]) => sign.test(clue?.toLowerCase() ?? ""))?.[0])
+    .find(Boolean);
 
 /** An <object> and the <embed> inside it are one thing, and either may hold a setting. */
 function settingsOf(element) {
   const settings = {};
-  const inner = element.localName === "object" ? element.querySelector("embed, object, applet") : null;
+  const inner =
+    element.localName === "object" ? element.querySelector("embed, object, applet") : null;
   if (inner) Object.assign(settings, settingsOf(inner));
   for (const { name, value } of element.attributes) {
     if (value || !(name in settings)) settings[name] = value;
@@ -114,7 +131,8 @@ function flash(settings) {
   const alone = "data-alone" in settings;
 
   function command(name, argument) {
-    for (const id of new Set([settings.id, settings.name])) window[`${id}_DoFSCommand`]?.(name, argument);
+    for (const id of new Set([settings.id, settings.name]))
+      window[`${id}_DoFSCommand`]?.(name, argument);
     if (alone && /^exec$/i.test(name)) location.assign(addressOf(argument.split(/\t/)[0]));
   }
 
@@ -132,7 +150,8 @@ function flash(settings) {
     await player.ruffle().load({
       url: answer.url + address.hash,
       parameters: settings.flashvars,
-      base: settings.base ? new URL(settings.base, settings.base === "." ? address : document.baseURI).href : document.baseURI,
+      // Ruffle takes this for a folder. "." is that of the movie, and the default that of the page.
+      base: new URL(settings.base || ".", settings.base === "." ? address : document.baseURI).href,
       backgroundColor: settings.bgcolor?.replace(/^[\da-f]{6}$/i, "#$&"),
       wmode: settings.wmode?.toLowerCase(),
       scale: settings.scale?.toLowerCase(),
@@ -169,12 +188,13 @@ function recording(settings, kind, tag) {
   media.style.cssText = settings.style ?? "";
   size(media, settings);
   if (unseen) media.style.display = "none";
-  const controls = settings.controller ?? settings.showcontrols ?? settings.uimode?.replace(/none/i, "no");
+  const controls =
+    settings.controller ?? settings.showcontrols ?? settings.uimode?.replace(/none/i, "no");
   media.controls = !unseen && tag !== "img" && isOn(controls, true);
   media.setAttribute("controlslist", "nodownload nofullscreen noremoteplayback noplaybackrate");
   media.disablePictureInPicture = true;
   media.autoplay = isOn(settings.autostart ?? settings.autoplay, true);
-  media.preload = media.autoplay || kind === "movie" ? "auto" : "none";
+  media.preload = media.autoplay || media.style.display !== "none" ? "auto" : "none";
   if (tag !== "bgsound" && settings.volume > 0) media.volume = Math.min(settings.volume / 100, 1);
 
   const repeat = settings.loop ?? settings.playcount?.replace(/^0$/, "true");
@@ -182,7 +202,7 @@ function recording(settings, kind, tag) {
   const play = () => {
     // One that was still being converted when it came cannot be wound back.
     if (media.ended && !(media.seekable.length && media.seekable.end(0) > 0)) media.load();
-    HTMLMediaElement.prototype.play.call(media).catch(() => {});
+    pageLoaded.then(() => HTMLMediaElement.prototype.play.call(media)).catch(() => {});
   };
   const stop = () => {
     media.pause();
@@ -190,7 +210,8 @@ function recording(settings, kind, tag) {
   };
   media.addEventListener("ended", () => --left > 0 && play());
   media.addEventListener("error", async () => {
-    if (media.style.display !== "none") media.replaceWith(await failure(media.currentSrc, settings));
+    if (media.style.display !== "none")
+      media.replaceWith(await failure(media.currentSrc, settings));
   });
   if (settings.href) {
     const target = /^(myself|quicktimeplayer)$/i.test(settings.target) ? "" : settings.target;
@@ -205,12 +226,17 @@ function recording(settings, kind, tag) {
     }
     const address = addressOf(source);
     address.pathname = `/.eaas/play${address.pathname}`;
-    media.setAttribute("src", address);
+    pageLoaded.then(() => settings.source === source && media.setAttribute("src", address));
   }
   // Pages play their sound effects by setting the source of a <bgsound>.
   Object.defineProperty(media, "src", { get: () => settings.source, set: setSource });
   Object.assign(media, { play, Play: play, run: play, Run: play, DoPlay: play, stop, Stop: stop });
-  Object.assign(media, { DoStop: stop, Rewind: stop, Pause: () => media.pause(), SetURL: setSource });
+  Object.assign(media, {
+    DoStop: stop,
+    Rewind: stop,
+    Pause: () => media.pause(),
+    SetURL: setSource,
+  });
   setSource(settings.source);
   return media;
 }
@@ -228,7 +254,8 @@ function standIn(element, settings) {
   const tag = element.localName;
   const path = settings.source.split(/[?#]/)[0].trim();
   const byTag = { applet: "Java", bgsound: "sound", img: "movie" }[tag];
-  const kind = settings["data-kind"] ?? byTag ?? kindOf(path, settings.classid, settings.type, settings.code);
+  const kind =
+    settings["data-kind"] ?? byTag ?? kindOf(path, settings.classid, settings.type, settings.code);
   if (kind === "flash") return flash(settings);
   if (kind === "sound" || kind === "movie") return recording(settings, kind, tag);
   if (kind === "document") return frame(settings);
@@ -244,19 +271,22 @@ function replace(element) {
   if (settings.id) replacement.id = settings.id;
   if (settings.class) replacement.className = settings.class;
   // Today's parser puts all that follows an unclosed <applet> inside it.
-  const closed = element.localName !== "applet" || isComplete(element, true) || element.textContent.length < 300;
+  const closed =
+    element.localName !== "applet" || isComplete(element, true) || element.textContent.length < 300;
   element.replaceWith(replacement, ...(closed ? [] : element.childNodes));
   document.embeds.push(replacement);
   for (const name of [settings.id, settings.name].filter(Boolean)) {
     for (const owner of [document, window, document.embeds]) {
-      if (owner[name] === undefined || owner[name]?.isConnected === false) owner[name] = replacement;
+      if (owner[name] === undefined || owner[name]?.isConnected === false)
+        owner[name] = replacement;
     }
   }
 }
 
 /** Its <param> elements may still be on their way. */
 function isComplete(element, followed = false) {
-  if (!followed && (document.readyState !== "loading" || !element.matches("object, applet"))) return true;
+  if (!followed && (document.readyState !== "loading" || !element.matches("object, applet")))
+    return true;
   for (let node = element; node && node !== document.body; node = node.parentNode) {
     if (node.nextSibling) return true;
   }
@@ -283,7 +313,9 @@ sheet.replaceSync("embed, object, applet { display: none !important }");
 document.adoptedStyleSheets = [sheet];
 Object.defineProperty(document, "embeds", { value: [], configurable: true });
 new MutationObserver((changes) => {
-  const added = changes.some(({ addedNodes }) => [...addedNodes].some((node) => node.nodeType === 1));
+  const added = changes.some(({ addedNodes }) =>
+    [...addedNodes].some((node) => node.nodeType === 1),
+  );
   if (added) replaceAll();
 }).observe(document, { childList: true, subtree: true });
 addEventListener("DOMContentLoaded", replaceAll);
