@@ -21,8 +21,12 @@ _AGENT = "eaas demo"
 
 async def install_demo_works(installation: Installation) -> None:
     """A work that is there already keeps whatever a curator has done to it."""
+    ready = {each.id for each in await list_environments(installation) if not each.needs}
     for path in sorted(resources.ENVIRONMENTS.glob("demo/*/description.yaml")):
         folder = path.parent
+        # The browser is optional, and the front page should hold nothing that cannot play.
+        if (folder / "pages").is_dir() and "web" not in ready:
+            continue
         disc = folder / f"{folder.name}.iso"
         artifact = (await ingest(installation, [disc], Description(), agent=_AGENT)).artifact
         # The thumbnail comes last, so a run that was interrupted is completed by the next.
