@@ -61,6 +61,7 @@ async def _watched(site, id):
             await asyncio.wait_for(shown.wait(), 120)
             yield time.perf_counter() - start
             watching.cancel()
+            await asyncio.wait([watching])
 
 
 async def _cost(site, id, seconds):

@@ -32,8 +32,8 @@ def wanted(tmp_path, level="run", architecture="amd64", **variables):
 
 def test_a_runtime_can_be_left_out(tmp_path):
     everything, lean = wanted(tmp_path), wanted(tmp_path, WITHOUT="Wine,scummvm")
-    assert {"wine32:i386", "fluidsynth", "scummvm"} <= everything - lean
-    assert {"dosbox", "pulseaudio", "qemu-system-x86"} <= lean
+    assert {"wine32:i386", "fonts-wine", "scummvm"} <= everything - lean
+    assert {"dosbox", "fluidsynth", "pulseaudio", "qemu-system-x86"} <= lean
     assert not any(":i386" in name for name in lean)
     assert everything < wanted(tmp_path, "test") < wanted(tmp_path, "bench")
     refused = shell(tmp_path, "sh deploy/install.sh run", WITHOUT="vine")

@@ -1,22 +1,47 @@
 """Arguments: the width, the height, the first page's path in hexadecimal, and the discs."""
 
+import os
+import signal
 import sys
 from pathlib import Path
+from typing import TextIO
 
-from gi.repository import Gtk
-from pages.server import start
 
-from .desktop import Desktop
-from .engine import Engine
+def serve(first_page: str, discs: list[str]) -> TextIO:
+    """In a process of its own, which starts while WebKit loads. It answers with its address."""
+    reading, writing = os.pipe()
+    if os.fork():
+        os.close(writing)
+        return os.fdopen(reading)
+    from pages.server import start
+
+    home = start(
+        [Path(disc).resolve() for disc in discs],
+        Path("ruffle").resolve(),
+        sorted(Path("archives").absolute().glob("*")),
+        first_page,
+    )
+    os.write(writing, f"{home}\n".encode())
+    # The sandbox ends it with the browser.
+    while True:
+        signal.pause()
+
+
+def show(server: TextIO, size: tuple[int, int]) -> str | None:
+    """Until the work ends. Gives what has gone wrong, if anything has."""
+    from gi.repository import Gtk
+
+    from .desktop import Desktop
+    from .engine import Engine
+    from .widgets import load_style
+
+    load_style()
+    if not (home := server.readline().strip()):
+        return "The disc's server did not start."
+    desktop = Desktop(Engine(home, size), size, on_shown=Path("home/ready").touch)
+    Gtk.main()
+    return desktop.failure
+
 
 width, height, first_page, *discs = sys.argv[1:]
-home = start(
-    [Path(disc).resolve() for disc in discs],
-    Path("ruffle").resolve(),
-    sorted(Path("archives").absolute().glob("*")),
-    bytes.fromhex(first_page).decode(),
-)
-size = int(width), int(height)
-desktop = Desktop(Engine(home, size), size, on_shown=Path("home/ready").touch)
-Gtk.main()
-sys.exit(desktop.failure)
+sys.exit(show(serve(bytes.fromhex(first_page).decode(), discs), (int(width), int(height))))

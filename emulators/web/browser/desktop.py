@@ -8,7 +8,7 @@ from gi.repository import Gdk, GLib, Gtk, WebKit2
 from .dialogs import Message, show_options
 from .engine import Engine
 from .popup import Popup
-from .widgets import button, load_style, one_line
+from .widgets import button, one_line
 
 _BAR_HEIGHT = 36
 _MOST_WINDOWS = 8
@@ -26,7 +26,6 @@ class Desktop:
         self._message: Message | None = None
         self._keys: deque[tuple[tuple[int, int], Gtk.Widget]] = deque(maxlen=32)
         """The last presses, each with the widget that had the focus."""
-        load_style()
         self._stack = Gtk.Overlay()
         self._stack.add(Gtk.Box())
         self._back = button("← Back", self._go_back)

@@ -1,5 +1,7 @@
 """WebKit, set up so that a page reaches nothing but the disc's server."""
 
+import ctypes
+import os
 from typing import Any
 from urllib.parse import quote, urlsplit
 
@@ -27,11 +29,23 @@ for (const [name, value] of Object.entries(
   {width: %d, height: %d, availWidth: %d, availHeight: %d}
 )) Object.defineProperty(screen, name, {value});
 """
+_EGL_EXTENSIONS = 0x3055
 _WITHOUT_A_SERVER = ("about", "blob", "data", "javascript")
+
+
+def _do_without_opengl() -> None:
+    """WebKit would load Mesa here only to ask about it, which is a sixth of the whole start.
+
+    EGL reads its list of drivers once. The pages' process does need one.
+    """
+    os.environ["__EGL_VENDOR_LIBRARY_FILENAMES"] = os.devnull
+    ctypes.CDLL("libEGL.so.1").eglQueryString(None, _EGL_EXTENSIONS)
+    del os.environ["__EGL_VENDOR_LIBRARY_FILENAMES"]
 
 
 class Engine:
     def __init__(self, home: str, screen: tuple[int, int]) -> None:
+        _do_without_opengl()
         self.home = home
         self._server = f"http://{urlsplit(home).netloc}"
         self._context = WebKit2.WebContext.new_ephemeral()

@@ -212,3 +212,12 @@ async def test_a_page_that_takes_too_much_memory_is_stopped(visitor):
     await visitor.press("KeyM")
     await until(lambda: visitor.session.state == "ended", 60)
     assert "more memory than a session may have" in visitor.session.end_message
+
+
+async def test_closing_the_last_window_ends_the_work(tmp_path):
+    view_path = web_view_path(tmp_path, {"index.htm": '<body onkeydown="window.close()">'})
+    async with Controller.open(sharing_settings(), Sandbox(True), tmp_path / "sessions") as opened:
+        session = await opened.start(view_path, purpose())
+        await session.press([["KeyQ"]])
+        await until(lambda: session.end_reason)
+        assert session.end_reason != "crashed"
