@@ -190,7 +190,7 @@ async def _dos_disk(
     blank = next((drive for drive in drives if drive.kind == "disk"), None)
     if blank and not environment.system_disk:
         drives.remove(blank)
-    size = (megabytes or (blank and blank.size_mb) or _DOS_DISK_MB) << 20
+    size = (megabytes or (blank.size_mb if blank else None) or _DOS_DISK_MB) << 20
     async with entered_in_thread(installation.store.staging()) as folder:
         await asyncio.to_thread(write_fat16_disk, folder / "raw", size)
         await difference(installation.sandbox, [], Image(folder / "raw"), folder / "blank")

@@ -113,7 +113,7 @@ async def test_loose_files_run_from_a_copy_of_which_only_changes_are_kept(
     await session.call("DELETE")
     await prints(await site.play(work, token, changes=True), "again\nagain\n")
     eaas.json("configure", work, "writable_copy=No")
-    assert "again" not in await prints(await site.play(work), "D:\\\ndone")
+    await prints(await site.play(work), "SCORE not found.\nD:\\\ndone")
 
 
 async def test_a_cd_is_copied_on_request_under_the_names_that_dos_sees(eaas, site, tmp_path):
