@@ -2,8 +2,8 @@ format: 1
 id: dos
 name: DOS
 description: >-
-  A 486 with Super VGA, a Sound Blaster 16 and General MIDI, on DOSBox's own DOS. It starts the
-  work's program and plays the disc's audio tracks.
+  A 486 with Super VGA and a Sound Blaster 16, on DOSBox's own DOS. It starts the work's program
+  and plays the disc's audio tracks.
 emulator: dosbox
 machine: {memory_mb: 16, pointer: tablet}
 drives:

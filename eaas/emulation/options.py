@@ -18,6 +18,8 @@ class Option(Model):
     range: tuple[int, int] | None = None
     choices: tuple[Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9._-]*$")], ...] = ()
     description: str = ""
+    added_later: bool = False
+    """An environment holds it only where it differs, so that stored ones keep their digests."""
 
     @model_validator(mode="after")
     def _is_bounded(self) -> Self:
@@ -51,13 +53,26 @@ class Option(Model):
 
 
 def read_options(declared: dict[str, Option], given: Any) -> dict[str, OptionValue]:
-    """Every declared option, with its default where it is not given."""
+    """Every declared option, with its default where it is not given, unless it was added later."""
     if not isinstance(given, dict):
         raise FieldError(("options",), "should be a group of fields")
     for name in given.keys() - declared.keys():
         known = f"only {', '.join(declared)}" if declared else "no options"
         raise FieldError(("options", str(name)[:100]), f"this emulator has {known}")
-    return {
-        name: option.read(given.get(name, option.default), ("options", name))
+    defaults = with_defaults(declared, None)
+    values = {
+        name: option.read(given.get(name, defaults[name]), ("options", name))
         for name, option in declared.items()
     }
+    return {
+        name: value
+        for name, value in values.items()
+        if not (declared[name].added_later and value == defaults[name])
+    }
+
+
+def with_defaults(
+    declared: dict[str, Option], values: dict[str, OptionValue] | None
+) -> dict[str, OptionValue]:
+    defaults = {name: option.read(option.default, (name,)) for name, option in declared.items()}
+    return defaults | (values or {})

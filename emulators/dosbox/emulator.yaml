@@ -28,11 +28,13 @@ options:
     description: Adds that sound card, at port 240, IRQ 5 and DMA 3.
     type: boolean
     default: false
+    added_later: true
   writable_copy:
     description: Runs the work from a copy on C:. With auto, only one that came as loose files.
     type: choice
     choices: [auto, "true", "false"]
     default: auto
+    added_later: true
   ems:
     description: Expanded memory.
     type: boolean

@@ -46,7 +46,7 @@ class DosDrives:
         startup, view_path = self._view_path.startup, self._view_path
         if startup is None or startup.medium is None or view_path.extract_for_dos is None:
             return False
-        wanted = (view_path.environment.options or {}).get("writable_copy")
+        wanted = (view_path.environment.options or {}).get("writable_copy", "auto")
         return wanted == "true" or (wanted == "auto" and startup.came_loose)
 
     def create(self, additions: Mapping[str, Path]) -> None:

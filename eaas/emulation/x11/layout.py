@@ -12,6 +12,7 @@ from jinja2.sandbox import SandboxedEnvironment
 
 from eaas.base.errors import BadInput, Unavailable
 from eaas.emulation.emulator import SYSTEM_DISK, RunContext, Startup, ViewPath, medium_disk
+from eaas.emulation.options import with_defaults
 from eaas.emulation.registry import EmulatorDescription
 from eaas.emulation.roms import check_rom
 from eaas.emulation.x11.cd_audio import track_folder
@@ -260,7 +261,7 @@ class Layout:
         return {
             "machine": environment.machine,
             "display": environment.display,
-            "options": environment.options or {},
+            "options": with_defaults(self._description.options, environment.options),
             "boot": environment.boot,
             "drives": drives,
             "disks": [disk.path.name for disk in self._disks.all if disk.kind == "disk"],

@@ -72,7 +72,9 @@ def test_only_qemu_for_pcs_is_required(tmp_path):
 
 def test_options_are_read_as_their_types_and_written_out():
     options = shipped("dos", options={"cycles": "3000", "ems": "No"}).document()["options"]
-    assert options.keys() == emulator_descriptions()["dosbox"].options.keys()
+    later = {"gravis_ultrasound", "writable_copy"}
+    assert options.keys() == emulator_descriptions()["dosbox"].options.keys() - later
+    assert shipped("dos", options={"writable_copy": "On"}).options["writable_copy"] == "true"
     assert (options["cycles"], options["ems"], options["video"]) == (3000, False, "svga_s3")
     assert "options" not in shipped("pc-boot").document()
 
