@@ -11,6 +11,12 @@ const intake = part(document, "#intake", HTMLElement);
 const sending = part(document, "#sending", HTMLElement);
 let queue = Promise.resolve();
 
+function afterwards() {
+  /** @param {string} name */
+  const ticked = (name) => part(intake, `[name=${name}]`, HTMLInputElement).checked;
+  return { trial: ticked("trial"), publish: ticked("publish") };
+}
+
 /**
  * One drop after another, so that the first is ingested while the next is sent.
  * @param {string[]} names
@@ -18,6 +24,7 @@ let queue = Promise.resolve();
  */
 function send(names, files) {
   const grouping = part(intake, "[name=grouping]", HTMLSelectElement).value;
+  const after = afterwards();
   const name = names.length > 1 ? `${names[0]} and ${names.length - 1} more` : `${names[0]}`;
   const row = progressRow(element("span", {}, name), true);
   showStep(row, "Waiting to be sent", 0);
@@ -27,7 +34,7 @@ function send(names, files) {
       const chosen = await files;
       if (!chosen.length) throw new Error("There are no files in it.");
       const id = await upload(chosen, (words, fraction) => showStep(row, words, fraction));
-      await call("POST", "ingests", { body: { upload: id, grouping } });
+      await call("POST", "ingests", { body: { upload: id, grouping, ...after } });
       await followJobs();
       row.remove();
     } catch (error) {
@@ -78,7 +85,7 @@ addEventListener("beforeunload", (event) => {
 const fetching = document.querySelector("#fetch");
 if (fetching instanceof HTMLFormElement) {
   onSubmit(fetching, async (data) => {
-    await call("POST", "ingests", { body: filledIn(data) });
+    await call("POST", "ingests", { body: { ...filledIn(data), ...afterwards() } });
     fetching.reset();
     await followJobs();
     return "";
