@@ -37,7 +37,7 @@ async def take(installation, path, **described):
 async def test_every_environment_of_the_interface_ships(installation):
     found = {status.id: status.needs for status in await list_environments(installation)}
     ready = [id for id, needs in found.items() if not needs]
-    assert ready == ["director", "dos", "movie", "pc-boot", "wine"]
+    assert ready == ["director", "dos", "movie", "pc-boot", "web", "wine"]
     systems = "windows-3.11 windows-95 windows-98 windows-xp mac-os-9-qemu mac-os-x"
     for id in systems.split():
         assert found[id] == [f"a system disk (run `eaas environments supply {id} --disk FILE`)"]
