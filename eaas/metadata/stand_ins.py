@@ -2,6 +2,7 @@
 
 from eaas.base.models import Model
 from eaas.emulation.environment import Environment
+from eaas.media.playable import AUDIO_TRACKS
 from eaas.media.summary import FAMILY_NAMES
 from eaas.metadata.records import ArtifactRecord
 
@@ -20,6 +21,11 @@ class StandInRecord(Model):
 
 def imitated_system(artifact: ArtifactRecord, environment: Environment) -> str | None:
     if (stand_in := environment.standing_in) is None:
+        return None
+    # An audio CD, a Video CD or a loose recording was made for no computer.
+    has_data = any(medium.sha256 for medium in artifact.media)
+    is_recording = artifact.program == AUDIO_TRACKS or not (has_data and artifact.platforms)
+    if environment.suits.audio_cds and is_recording:
         return None
     for options in artifact.settings.options, environment.options or {}:
         if name := stand_in.names.get(str(options.get(stand_in.option or "")).lower()):

@@ -1,6 +1,7 @@
 """Failures as answers: problem+json for programs, a page for people."""
 
 import logging
+import re
 from http import HTTPStatus
 
 from aiohttp import web
@@ -9,7 +10,7 @@ from aiohttp.typedefs import Handler
 from eaas.base import errors
 from eaas.base.text import printable
 from eaas.web.addresses import own_path, root_of, site_address
-from eaas.web.request_context import CONTEXT
+from eaas.web.request_context import CONTEXT, INSTALLATION
 from eaas.web.routing import Problem
 from eaas.web.templates import render
 from eaas.workflows.artifacts.records import Merged
@@ -25,6 +26,9 @@ _STATUS = {
     errors.TooMany: 429,
     errors.Unavailable: 503,
 }
+_COMMAND = re.compile(r"`(eaas|sudo) ")
+_CODE_OR_PATH = re.compile(r"`|(?<![\w:/.~-])~?/[^\s/]+/")
+_FOR_VISITORS = "This cannot be done at the moment, because of a fault on the collection's side."
 
 
 @web.middleware
@@ -40,7 +44,7 @@ async def answer_failures(request: web.Request, handler: Handler) -> web.StreamR
                 place = request.rel_url.with_path(moved).with_query(request.query)
                 return web.Response(status=302, headers={"Location": str(place)})
         status = next(code for kind, code in _STATUS.items() if isinstance(error, kind))
-        return _answer(request, status, str(error))
+        return _answer(request, status, _fit_for_caller(request, error))
     except web.HTTPError as error:
         detail = _nothing_here(request) if error.status == 404 else error.text
         response = _answer(request, error.status, detail or error.reason)
@@ -53,6 +57,19 @@ async def answer_failures(request: web.Request, handler: Handler) -> web.StreamR
         # The route, not the path, which may hold a secret.
         log.exception("%s %s failed", request.method, request.match_info.route.resource)
         return _answer(request, 500, "Something went wrong. The cause is in the server's log.")
+
+
+def _fit_for_caller(request: web.Request, error: errors.EaasError) -> str:
+    """Commands and the machine's paths are for curators and the log."""
+    message = str(error)
+    if CONTEXT in request and request[CONTEXT].is_curator:
+        return message
+    # Other errors may quote what the caller sent, which can look like anything.
+    private = _CODE_OR_PATH if isinstance(error, errors.Unavailable) else _COMMAND
+    if private.search(message) or f"{request.app[INSTALLATION].folder.absolute()}/" in message:
+        log.warning("A visitor was not told: %s", printable(message))
+        return _FOR_VISITORS
+    return message
 
 
 def _nothing_here(request: web.Request) -> str:

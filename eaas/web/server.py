@@ -43,6 +43,8 @@ from eaas.workflows.review.evaluation import vocabulary_of
 from eaas.workflows.review.films import FILM, Films
 from eaas.workflows.review.first_look.plan import adopt_plan_file
 from eaas.workflows.review.first_look.run import first_look_kind
+from eaas.workflows.review.playability import START_CHECKS
+from eaas.workflows.review.trials.run import followed_by_trial, trial_kind
 
 log = logging.getLogger(__name__)
 
@@ -96,16 +98,18 @@ async def _running_jobs(app: web.Application) -> AsyncIterator[None]:
     await adopt_plan_file(installation)
     app[CONVERSIONS] = DiscConversions(installation)
     kinds = [
-        INGEST,
+        followed_by_trial(INGEST),
         MEDIA,
         FILM,
         FREEING,
         RETENTION,
         REREADING,
+        START_CHECKS,
         fixity_kind(installation.settings),
         app[CONVERSIONS].kind,
         scan_kind(installation.settings),
         first_look_kind(app[CONTROLLER]),
+        trial_kind(installation, app[CONTROLLER]),
     ]
     async with JobRunner.open(installation, kinds) as app[JOBS]:
         app[FILMS] = Films(app[JOBS])

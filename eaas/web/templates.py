@@ -12,6 +12,7 @@ from eaas.emulation.registry import emulator_descriptions
 from eaas.web.addresses import own_path, root_of
 from eaas.web.request_context import INSTALLATION
 from eaas.workflows.accounts import User
+from eaas.workflows.environments.readiness import without_advice
 
 
 @functools.cache
@@ -25,6 +26,7 @@ def _templates(root: str) -> jinja2.Environment:
         lstrip_blocks=True,
     )
     templates.filters["size"] = human_size
+    templates.filters["without_advice"] = without_advice
     templates.globals.update(root=root, emulators=emulator_descriptions())
     return templates
 

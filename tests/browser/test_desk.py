@@ -6,7 +6,7 @@ from playwright.async_api import expect
 
 from eaas.workflows.artifacts.records import Description
 from eaas.workflows.ingest.intake import ingest
-from tests.support.browser import in_state
+from tests.support.browser import in_state, unfold
 from tests.support.desk import curators
 from tests.support.discs import disc_of, dos_program, write_folder
 from tests.support.site import site_in_process
@@ -55,6 +55,7 @@ async def test_from_a_dropped_collection_to_the_next_work(installation, new_page
             id = await page.locator("[data-artifact]").first.get_attribute("data-artifact")
             return (await site.call("GET", f"artifacts/{id}", ada)).json[field]
 
+        await unfold(page, "Media and files")
         await page.get_by_role("button", name="more/").click()
         await page.locator(".listing").get_by_text("OTHER.EXE").click()
         await page.get_by_role("button", name="Start this program").click()
@@ -62,6 +63,7 @@ async def test_from_a_dropped_collection_to_the_next_work(installation, new_page
         await in_state(page, "running")
         assert await saved("program") == "more/OTHER.EXE"
 
+        await unfold(page, "Environment and settings")
         await page.get_by_text("Other environments").click()
         async with page.expect_response("**/sessions") as started:
             await page.locator("[name=try][value=pc-boot]").click()

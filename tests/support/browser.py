@@ -34,6 +34,13 @@ async def sign_in(page, site, name="curator"):
     await page.goto(f"{site.url}/sign-in/{secret}")
 
 
+async def unfold(page, title):
+    """Open a part of a work's desk."""
+    summary = page.locator("summary").filter(has=page.get_by_role("heading", name=title))
+    if not await summary.evaluate("summary => summary.parentNode.open"):
+        await summary.click()
+
+
 async def in_state(page, state):
     await expect(page.locator("eaas-player")).to_have_attribute("data-state", state)
 

@@ -7,6 +7,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.base import Base
+from eaas.catalog.tables.trials import Trial
 
 _DERIVED_FROM = ("title", "kind", "platforms", "program", "reading", "environment")
 
@@ -55,6 +56,20 @@ class MissingLibrary(Base):
     name: Mapped[str] = mapped_column(primary_key=True)
 
 
+class StartCheck(Base):
+    """What kept the artifact from starting in one revision. It can be worked out again."""
+
+    __tablename__ = "start_checks"
+    DEPENDS_ON = (*MissingLibrary.DEPENDS_ON, "reading", "fingerprint")
+
+    artifact_id: Mapped[str] = mapped_column(
+        ForeignKey("artifacts.id", ondelete="CASCADE"), primary_key=True
+    )
+    revision_id: Mapped[int]
+    cause: Mapped[str] = mapped_column(index=True)
+    """Empty if nothing did."""
+
+
 @event.listens_for(Artifact, "after_insert")
 def _mark_new(_: Any, connection: Connection, artifact: Artifact) -> None:
     connection.execute(insert(StaleArtifact).values(artifact_id=artifact.id))
@@ -71,3 +86,15 @@ def _mark_changed(mapper: Any, connection: Connection, artifact: Artifact) -> No
 def _forget_libraries(_: Any, connection: Connection, artifact: Artifact) -> None:
     if any(inspect(artifact).attrs[n].history.has_changes() for n in MissingLibrary.DEPENDS_ON):
         connection.execute(delete(MissingLibrary).where(MissingLibrary.artifact_id == artifact.id))
+
+
+@event.listens_for(Artifact, "after_update")
+def _forget_start_check(_: Any, connection: Connection, artifact: Artifact) -> None:
+    if any(inspect(artifact).attrs[n].history.has_changes() for n in StartCheck.DEPENDS_ON):
+        connection.execute(delete(StartCheck).filter_by(artifact_id=artifact.id))
+
+
+@event.listens_for(MissingLibrary, "after_insert")
+@event.listens_for(Trial, "after_insert")
+def _check_again(_: Any, connection: Connection, finding: MissingLibrary | Trial) -> None:
+    connection.execute(delete(StartCheck).filter_by(artifact_id=finding.artifact_id))

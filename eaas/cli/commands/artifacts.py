@@ -7,6 +7,7 @@ import typer
 
 from eaas.base.models import validated
 from eaas.cli.common import Data, Id, Json, agent, print_json, print_table, run
+from eaas.cli.publishing import warn_of_unplayable
 
 app = typer.Typer()
 
@@ -97,6 +98,8 @@ def _set_published(id: str, published: bool, as_json: bool, data: Path | None) -
     from eaas.workflows.artifacts.records import set_published
 
     artifact = run(data, lambda i: set_published(i, id, published, agent()))
+    if published:
+        warn_of_unplayable(data, {artifact.id: artifact.title})
     if as_json:
         print_json(artifact)
     else:

@@ -2,10 +2,10 @@
 
 from eaas.base.models import Model
 from eaas.base.paging import Limit
-from eaas.metadata.records import ArtifactRecord
 from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api, Page
 from eaas.workflows.artifacts import editing, records
+from eaas.workflows.review.playability import ShownArtifact, shown, with_playability
 
 api = Api()
 
@@ -17,36 +17,41 @@ class ListQuery(Model):
 
 
 @api.route("GET", "/artifacts", "anyone")
-async def list_artifacts(context: RequestContext, query: ListQuery) -> Page[ArtifactRecord]:
+async def list_artifacts(context: RequestContext, query: ListQuery) -> Page[ShownArtifact]:
     """Artifacts in order of title."""
     items, after = await records.list_artifacts(
         context.installation, context.audience, after=query.after, limit=query.limit
     )
-    return Page(items=items, next=context.next_page(after))
+    judged = await with_playability(context.installation, items, context.audience)
+    return Page(items=judged, next=context.next_page(after))
 
 
 @api.route("GET", "/artifacts/{id}", "anyone")
-async def get_artifact(context: RequestContext, id: str) -> ArtifactRecord:
+async def get_artifact(context: RequestContext, id: str) -> ShownArtifact:
     """One artifact."""
-    return await records.get_artifact(context.installation, id, context.audience)
+    record = await records.get_artifact(context.installation, id, context.audience)
+    return await shown(context.installation, record, context.audience)
 
 
 @api.route("PATCH", "/artifacts/{id}", "curator")
-async def describe_artifact(context: RequestContext, id: str, body: editing.Edit) -> ArtifactRecord:
+async def describe_artifact(context: RequestContext, id: str, body: editing.Edit) -> ShownArtifact:
     """Change the fields that are given.
 
     If one no longer has its value in `based_on`, nothing changes, and 409 says who changed it.
     """
-    return await editing.edit(context.installation, id, body, context.curator().name)
+    record = await editing.edit(context.installation, id, body, context.curator().name)
+    return await shown(context.installation, record, context.audience)
 
 
 @api.route("POST", "/artifacts/{id}/publish", "curator")
-async def publish_artifact(context: RequestContext, id: str) -> ArtifactRecord:
-    """Open an artifact to visitors."""
-    return await records.set_published(context.installation, id, True, context.curator().name)
+async def publish_artifact(context: RequestContext, id: str) -> ShownArtifact:
+    """Open an artifact to visitors, even if `obstacle` warns that it cannot start."""
+    record = await records.set_published(context.installation, id, True, context.curator().name)
+    return await shown(context.installation, record, context.audience)
 
 
 @api.route("POST", "/artifacts/{id}/withdraw", "curator")
-async def withdraw_artifact(context: RequestContext, id: str) -> ArtifactRecord:
+async def withdraw_artifact(context: RequestContext, id: str) -> ShownArtifact:
     """Close an artifact to visitors."""
-    return await records.set_published(context.installation, id, False, context.curator().name)
+    record = await records.set_published(context.installation, id, False, context.curator().name)
+    return await shown(context.installation, record, context.audience)

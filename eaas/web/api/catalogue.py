@@ -1,11 +1,11 @@
 """The catalogue of works: search, filters and their counts."""
 
 from eaas.base.paging import Limit
-from eaas.metadata.records import ArtifactRecord
 from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api, Page
 from eaas.workflows.gallery.facets import Facets, count_facets
 from eaas.workflows.gallery.search import Search, find_works
+from eaas.workflows.review.playability import ShownArtifact
 
 api = Api()
 
@@ -15,7 +15,7 @@ class CatalogueQuery(Search):
 
 
 @api.route("GET", "/catalogue", "anyone")
-async def search_catalogue(context: RequestContext, query: CatalogueQuery) -> Page[ArtifactRecord]:
+async def search_catalogue(context: RequestContext, query: CatalogueQuery) -> Page[ShownArtifact]:
     """The works that match, in order of title."""
     items, after = await find_works(
         context.installation, context.audience, query, limit=query.limit

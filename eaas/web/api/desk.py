@@ -3,6 +3,7 @@
 from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api, Page
 from eaas.workflows.artifacts import editing
+from eaas.workflows.review.bulk_changes import BulkChange, ChangedArtifact, change_many
 from eaas.workflows.review.work_list import WorkListEntry, WorkListQuery, list_work
 
 api = Api()
@@ -13,6 +14,13 @@ async def get_work_list(context: RequestContext, query: WorkListQuery) -> Page[W
     """Artifacts in order of title, each with its status."""
     items, after = await list_work(context.installation, query, context.curator().name)
     return Page(items=items, next=context.next_page(after))
+
+
+@api.route("PATCH", "/work-list", "curator")
+async def change_artifacts(context: RequestContext, body: BulkChange) -> Page[ChangedArtifact]:
+    """Publish, withdraw or set the environment of many artifacts: all of them, or none."""
+    items = await change_many(context.installation, body, context.curator().name)
+    return Page(items=items, next=None)
 
 
 @api.route("GET", "/artifacts/{id}/draft", "curator")

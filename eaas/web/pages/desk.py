@@ -15,6 +15,7 @@ from eaas.workflows.environments.readiness import list_environments
 from eaas.workflows.needs.losses import risks_of
 from eaas.workflows.needs.proposals import propose_for
 from eaas.workflows.operations import fixity
+from eaas.workflows.review.playability import shown
 from eaas.workflows.review.work_list import Filter, WorkListQuery, count_work, list_work
 
 routes = web.RouteTableDef()
@@ -40,6 +41,7 @@ async def work_list(request: web.Request) -> web.Response:
         damaged=(await fixity.summary(context.installation)).damaged,
         counts=await count_work(context.installation, wanted),
         environments={status.id: status.environment.name for status in environments},
+        unready=[status.id for status in environments if status.needs],
         families=FAMILY_NAMES,
     )
 
@@ -55,7 +57,7 @@ async def desk(request: web.Request) -> web.Response:
         request,
         context.user,
         "desk.html",
-        artifact=artifact,
+        artifact=await shown(installation, artifact, context.audience),
         autoplay=request.query.get("autoplay") in ("1", "true"),
         view_path=next((e for e in environments if e.id == artifact.environment), None),
         environments=environments,

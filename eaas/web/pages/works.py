@@ -15,6 +15,7 @@ from eaas.workflows.artifacts.records import get_artifact
 from eaas.workflows.environments.readiness import get_environment
 from eaas.workflows.gallery.facets import count_facets
 from eaas.workflows.gallery.search import Search, find_works
+from eaas.workflows.review.playability import shown
 
 routes = web.RouteTableDef()
 
@@ -99,8 +100,10 @@ async def _work(context: RequestContext) -> dict[str, Any]:
     artifact = await get_artifact(
         context.installation, context.request.match_info["id"], context.audience
     )
+    # A curator sees here what visitors are told.
+    visitor = dataclasses.replace(context.audience, curator=False)
     return {
-        "artifact": artifact,
+        "artifact": await shown(context.installation, artifact, visitor),
         "autoplay": _is_set(context.request, "autoplay"),
         "panels": await panel_values(context, artifact, "for_visitor"),
     }

@@ -33,6 +33,11 @@ def missing_parts(store: Store, environment: Environment) -> list[str]:
     return missing
 
 
+def without_advice(need: str) -> str:
+    """The missing part alone, without the command that supplies it."""
+    return need.partition(" (")[0]
+
+
 def status(installation: Installation, revision: Revision) -> EnvironmentStatus:
     record = RevisionRecord.of(revision)
     missing = missing_parts(installation.store, record.environment)

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from sqlalchemy import ColumnElement, Select, SQLColumnExpression, func, select, tuple_
 from sqlalchemy.orm import InstrumentedAttribute
 
+from eaas.base.credits import artists_in
 from eaas.base.errors import BadInput
 from eaas.base.models import AnyCase, Model, Text
 from eaas.base.paging import cut_page
@@ -15,15 +16,16 @@ from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.evaluations import Level, Rating
 from eaas.catalog.tables.search import Facet, SearchTerm, facet_term, symbols, words
 from eaas.media.summary import Family
-from eaas.metadata.records import ArtifactRecord
 from eaas.workflows.accounts.access import Audience
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import record_for
 from eaas.workflows.review.evaluation import refresh_stale_ratings
+from eaas.workflows.review.playability import ShownArtifact, cannot_start, with_playability
 
 UNRATED: Literal["not-evaluated"] = "not-evaluated"
 
 # Fewer matches than this are quicker fetched and sorted than met on a walk through all titles.
+_MOST_ARTISTS = 10
 _FEW = 1500
 
 
@@ -81,12 +83,12 @@ async def find_works(
     *,
     limit: int,
     playable: bool = False,
-) -> tuple[list[ArtifactRecord], str | None]:
+) -> tuple[list[ShownArtifact], str | None]:
     """A page in order of title, and the `after` that gives the next one."""
     order = (Artifact.sort_title, Artifact.id)
     query = select(Artifact.id).where(on_show(audience)).order_by(*order).limit(limit + 1)
     if playable:
-        query = query.where(Artifact.environment.is_not(None))
+        query = query.where(~await cannot_start(installation))
     if search.fidelity:
         await refresh_stale_ratings(installation)
     if search.fidelity == UNRATED:
@@ -101,20 +103,15 @@ async def find_works(
         ids, after = cut_page(list(await transaction.scalars(query)), limit, lambda id: id)
         found = select(Artifact).where(Artifact.id.in_(ids)).order_by(*order)
         page = [record_for(artifact, audience) for artifact in await transaction.scalars(found)]
-    return page, after
+    return await with_playability(installation, page, audience), after
 
 
 def _criteria(search: Search) -> list[_Criterion]:
-    facets: dict[Facet, object] = {
-        "year": search.year,
-        "platform": search.platform,
-        "artist": search.artist or None,
-    }
+    facets: list[tuple[Facet, object]] = [("year", search.year), ("platform", search.platform)]
+    facets += [("artist", artist) for artist in artists_in(search.artist)[:_MOST_ARTISTS]]
     terms = [begins_with(word) for word in sorted(words(search.q) or symbols(search.q))]
     terms += [
-        SearchTerm.term == facet_term(facet, value)
-        for facet, value in facets.items()
-        if value is not None
+        SearchTerm.term == facet_term(facet, value) for facet, value in facets if value is not None
     ]
     criteria = [_Criterion(SearchTerm.artifact_id, term) for term in terms]
     if search.fidelity and search.fidelity != UNRATED:

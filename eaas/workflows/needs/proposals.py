@@ -28,6 +28,11 @@ _OFF_ITS_OWN_SYSTEM = 12
 _WITHOUT_ITS_OWN_PROGRAM = 36
 _FOR_EACH_YEAR_EARLY = 8
 _FOR_EACH_YEAR_LATE = 5
+_MOST_YEARS = 12
+_USUAL_YEAR = 1998
+"""Stands for an unknown one. Its systems also run what was made before."""
+_YEARS_OF_SUPPORT = 3
+"""For so long after a system's last year, new software still ran on it."""
 
 
 class Overrides(Protocol):
@@ -162,7 +167,10 @@ def _rank(rating: _Rating, rated: list[_Rating]) -> tuple[float, ...]:
         for other in rated
     )
     starts = likelihood is not None
-    return choice.dependable, not choice.needs, starts, not yields, -len(choice.lacks), rating.score
+    best = max(other.likelihood or 0 for other in rated)
+    leads = likelihood is not None and likelihood >= best - CLOSE_TO_THE_BEST
+    ready = not choice.needs
+    return choice.dependable, ready, starts, not yields, leads, -len(choice.lacks), rating.score
 
 
 def _rate(
@@ -190,13 +198,19 @@ def _rate(
         dependable, reasons = not doubts, [f"{program.reason}.", *(doubts or [_plays(player)])]
         if player.lacks_runtime:
             needs, needs_runtime = [*needs, missing_runtime(program.content)], player.name
-    elif (system := _rate_system(reading, suits, program)) is not None:
+    elif (system := _rate_system(reading, suits, program, chosen)) is not None:
         score, reasons = system
         dependable = bool(program or chosen) or not stand_in
+        if program and not chosen and reading.is_beside_the_work(program):
+            dependable = False
+            reasons.append(f"The work probably starts with {reading.programs[0].path}.")
+        if suits.years and (reading.earliest_year or 0) > suits.years[1] + _YEARS_OF_SUPPORT:
+            dependable = False
+            reasons.append(f"The work uses software of {reading.earliest_year}, which may not run.")
     else:
         return None
     systems = list(stand_in.systems) if stand_in else []
-    if systems:
+    if systems and (reading.platforms or not suits.audio_cds):
         names = " and ".join(FAMILY_NAMES[system] for system in systems)
         reasons.append(f"It stands in for {names}, and is not the original system.")
     if lacks := gap_in(status.id):
@@ -248,13 +262,14 @@ def _doubts(
 
 
 def _rate_system(
-    reading: MediaSummary, suits: Suits, program: Startable | None
+    reading: MediaSummary, suits: Suits, program: Startable | None, chosen: str
 ) -> tuple[float, list[str]] | None:
     if not suits.runs:
         return None
     own = FAMILIES[suits.runs[0]]
     families = {FAMILIES[platform] for platform in program.runs_on} if program else {own}
-    if not families & set(reading.platforms):
+    is_chosen = program is not None and program.path.casefold() == chosen.casefold()
+    if not (is_chosen or families & set(reading.platforms)):
         return None
     if program:
         place = min(suits.runs.index(p) for p in program.runs_on if p in suits.runs)
@@ -264,13 +279,18 @@ def _rate_system(
         return None
     else:
         score, reasons = -100.0, [f"The work is for {FAMILY_NAMES[own]}."]
-    if reading.year and suits.years:
+    if suits.years:
         first, last = suits.years
-        score -= _FOR_EACH_YEAR_EARLY * min(max(first - reading.year, 0), 12)
-        score -= _FOR_EACH_YEAR_LATE * min(max(reading.year - last, 0), 12)
-        if first <= reading.year <= last:
-            reasons.append(f"It was the usual system in {reading.year}.")
-        else:
-            side = "earlier" if reading.year < first else "later"
+        year = reading.year or max(reading.earliest_year or 0, _USUAL_YEAR)
+        early, late = max(first - year, 0), max(year - last, 0)
+        score -= _FOR_EACH_YEAR_EARLY * min(early, _MOST_YEARS)
+        score -= _FOR_EACH_YEAR_LATE * min(late, _MOST_YEARS)
+        # Of systems that are all far off, the nearest.
+        score -= (early + late) / 100
+        if not (early or late):
+            unknown = "" if reading.year else "The work's year is not known. "
+            reasons.append(f"{unknown}It was the usual system in {year}.")
+        elif reading.year:
+            side = "earlier" if early else "later"
             reasons.append(f"It is a system of {first} to {last}, and the work is {side}.")
     return score, reasons

@@ -1,14 +1,15 @@
-"""Works that an earlier version read gain the formats that can be started now."""
+"""Works that an earlier version read gain the formats and the rules of this one."""
 
 import asyncio
 
-from sqlalchemy import select, update
+from sqlalchemy import delete, select, update
 
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.jobs import Job
 from eaas.catalog.tables.media import MediumFile
+from eaas.catalog.tables.needs import StartCheck
 from eaas.media.findings import FoundFile, FoundVolume, Survey
-from eaas.media.summary import READING_VERSION, MediaSummary, read_media
+from eaas.media.summary import READING_VERSION, MediaSummary, Startable, read_media
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.app.jobs.runner import JobKind, RunningJob, Schedule
 
@@ -49,7 +50,11 @@ async def _reread_one(installation: Installation, id: str) -> None:
         ]
         audio = [medium.has_audio for medium in artifact.media]
         earlier = MediaSummary.model_validate(artifact.reading)
-        return _with_new_formats(earlier, read_media(surveys, audio=audio))
+        fresh = read_media(surveys, audio=audio)
+        programs = _with_new_formats(earlier, fresh) if artifact.published_at else fresh.programs
+        return earlier.model_copy(
+            update={"programs": programs, "earliest_year": fresh.earliest_year}
+        )
 
     reading = (await asyncio.to_thread(read)).model_dump(mode="json")
     unchanged = MediaSummary.model_validate(artifact.reading).model_dump(mode="json") == reading
@@ -60,18 +65,18 @@ async def _reread_one(installation: Installation, id: str) -> None:
             .values(reading_version=READING_VERSION, updated_at=Artifact.updated_at)
             .values(reading=artifact.reading if unchanged else reading)
         )
+        await transaction.execute(delete(StartCheck).filter_by(artifact_id=id))
 
 
-def _with_new_formats(earlier: MediaSummary, fresh: MediaSummary) -> MediaSummary:
-    """All else stays, so a work that plays goes on starting the same file."""
+def _with_new_formats(earlier: MediaSummary, fresh: MediaSummary) -> list[Startable]:
+    """All else stays, so a published work goes on starting the same file."""
     known = {each.content.format for each in earlier.programs if each.content}
     new = [
         each
         for each in fresh.programs
         if each.content and not each.runs_on and each.content.format not in known
     ]
-    programs = sorted([*earlier.programs, *new], key=lambda each: -each.likelihood)
-    return earlier.model_copy(update={"programs": programs})
+    return sorted([*earlier.programs, *new], key=lambda each: -each.likelihood)
 
 
 async def _due(installation: Installation) -> list[Job]:

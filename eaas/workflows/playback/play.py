@@ -2,15 +2,18 @@
 
 import dataclasses
 
-from eaas.base.errors import Conflict, Forbidden
+from sqlalchemy.orm.attributes import set_committed_value
+
+from eaas.base.errors import Conflict, Forbidden, Unavailable
 from eaas.catalog.revisions import current_revision
 from eaas.emulation.environment import Environment
 from eaas.sessions.controller import Controller
-from eaas.sessions.session import Purpose, Session
+from eaas.sessions.session import LibraryReport, Purpose, Session
 from eaas.workflows.accounts import User
 from eaas.workflows.accounts.access import Audience
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import Merged, find
+from eaas.workflows.environments.readiness import status
 from eaas.workflows.environments.seats import claim
 from eaas.workflows.needs.missing_libraries import recorder
 from eaas.workflows.playback import frozen_states
@@ -27,7 +30,9 @@ async def start_session(
     *,
     boot: bool = False,
     environment: str | None = None,
+    program: str | None = None,
     ticket: str | None = None,
+    library_report: LibraryReport | None = None,
 ) -> Session:
     """From its frozen state, unless asked to `boot` or to try another `environment`."""
     if environment and not audience.curator:
@@ -37,9 +42,16 @@ async def start_session(
             artifact = await find(transaction, artifact_id, audience)
         except Merged as merged:
             artifact = await find(transaction, merged.successor, audience)
+        if program is not None:
+            # For this session alone: it is never written.
+            set_committed_value(artifact, "program", program)
         if (chosen := environment or artifact.environment) is None:
             raise Conflict("No environment has been chosen for this work yet.")
         revision = await current_revision(transaction, chosen)
+        if not audience.curator and status(installation, revision).needs:
+            raise Unavailable(
+                "This work cannot be played here yet: its computer has not been set up."
+            )
         licence = await claim(transaction, revision.environment, user, curator=audience.curator)
         described = Environment.model_validate(revision.description)
         view_path = await view_path_of(transaction, installation.store, artifact, described)
@@ -59,7 +71,7 @@ async def start_session(
         in_reading_room=audience.in_reading_room,
     )
     is_trial = revision.environment != artifact.environment
-    report = None if is_trial else recorder(installation, artifact)
+    report = library_report or (None if is_trial else recorder(installation, artifact))
     session = await controller.start(view_path, purpose, ticket=ticket, library_report=report)
     if state and (failure := session.emulator.restore_failure):
         problem, version = str(failure), session.emulator.version

@@ -17,8 +17,10 @@ from eaas.emulation.environment import Environment
 from eaas.emulation.registry import emulator_descriptions
 from eaas.emulation.work_settings import WorkSettings, apply_settings
 from eaas.media.arrangement import is_web_archive
+from eaas.media.containers.medium import is_mastered
 from eaas.media.extraction import Extraction
 from eaas.media.findings import FoundFile
+from eaas.media.name_encodings import windows_code_page
 from eaas.media.playable import AUDIO_TRACKS, content_of
 from eaas.media.summary import MediaSummary
 from eaas.workflows.artifacts.records import SYSTEM_DRIVE
@@ -37,9 +39,9 @@ async def view_path_of(
     media = [medium for medium in artifact.media if medium.sha256 or environment.suits.audio_cds]
     _require_ready(store, environment)
     startup = await installed_startup(store, environment, artifact.program)
-    if not startup and (start := await _file_to_start(transaction, artifact, media, environment)):
+    if not startup and (start := await file_to_start(transaction, artifact, media, environment)):
         place, file = start
-        loose = media[place].container == "folder"
+        loose = is_mastered(media[place].container)
         startup = dataclasses.replace(_startup(environment, place, file), came_loose=loose)
         if content_of(file) and emulator_descriptions()[environment.emulator].driver == "x11":
             stages = [file, *await _namesakes(transaction, media[place], file)]
@@ -50,7 +52,19 @@ async def view_path_of(
         attached = [each for each in reversed(artifact.attachments) if is_web_archive(each.name)]
         archives = [path for each in attached if (path := store.path(each.sha256)).is_file()]
         view_path = dataclasses.replace(view_path, web_archives=archives)
-    return apply_settings(view_path, WorkSettings.model_validate(artifact.settings))
+    settings = WorkSettings.model_validate(artifact.settings)
+    return apply_settings(view_path, _with_code_page(settings, environment, media))
+
+
+def _with_code_page(
+    settings: WorkSettings, environment: Environment, media: Sequence[Medium]
+) -> WorkSettings:
+    """A program asks for its files in the code page in which they were named."""
+    option = emulator_descriptions()[environment.emulator].options.get("code_page")
+    for encoding in (each for medium in media for each in medium.name_encodings if each):
+        if option and (page := windows_code_page(encoding)) in option.choices:
+            return settings.model_copy(update={"options": {"code_page": page, **settings.options}})
+    return settings
 
 
 def resolve(
@@ -61,14 +75,15 @@ def resolve(
     layers = environment.system_disk.layers if environment.system_disk else ()
     rom = environment.rom and environment.rom.sha256
     images = [(m.path, list(medium.sessions)) for m, medium in zip(mounted, media, strict=True)]
+    extraction = Extraction(images, {n: m.name_encodings for n, m in enumerate(media)})
     return ViewPath(
         environment,
         mounted,
         [Image(store.path(layer.sha256), layer.format) for layer in layers],
         rom=store.path(rom) if rom else None,
         startup=startup,
-        extract=Extraction(images),
-        extract_for_dos=Extraction(images).for_dos,
+        extract=extraction,
+        extract_for_dos=extraction.for_dos,
     )
 
 
@@ -96,10 +111,10 @@ def _mounted(store: Store, medium: Medium) -> MountedMedium:
     if not (path.is_file() and path.stat().st_size == medium.size):
         log.error("%s, the copy of %s, is missing or damaged: run `eaas verify`", path, medium.name)
         raise Unavailable(f"The archive's copy of {medium.name} is missing or damaged.")
-    return MountedMedium(medium.kind, medium.name, path, medium.label, audio)
+    return MountedMedium(medium.kind, medium.name, path, medium.label, audio, medium.name_encodings)
 
 
-async def _file_to_start(
+async def file_to_start(
     transaction: Transaction, artifact: Artifact, media: Sequence[Medium], environment: Environment
 ) -> tuple[int, FoundFile] | None:
     """With its medium's place among `media`."""

@@ -7,7 +7,6 @@ from sqlalchemy import ColumnElement, case, cast, exists, func, or_, select, tup
 
 from eaas.base.models import Model, Text
 from eaas.base.paging import Limit, cut_page
-from eaas.catalog.database import Transaction
 from eaas.catalog.tables.artifacts import Access, Alias, Artifact, ArtifactKind
 from eaas.catalog.tables.desk import DescriptionDraft
 from eaas.catalog.tables.evaluations import Evaluation
@@ -15,7 +14,7 @@ from eaas.media.summary import Family
 from eaas.workflows.accounts.access import STAFF
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import find, sort_key
-from eaas.workflows.environments.readiness import statuses
+from eaas.workflows.review.playability import Obstacle, cannot_start, lacks_environment, obstacles
 
 Status = Literal["new", "needs-environment", "evaluated", "published"]
 _MOST_WORDS = 12
@@ -25,6 +24,8 @@ class Filter(Model):
     q: Annotated[Text, Field(max_length=500)] = ""
     """Words of the title, artist, archival id, id or source's name."""
     status: Status | None = None
+    """`needs-environment` finds published artifacts too."""
+    playable: bool | None = None
     platform: Family | None = None
     environment: Annotated[Text, Field(max_length=200)] | None = None
     access: Access | None = None
@@ -42,6 +43,7 @@ class WorkListEntry(Model):
     title: str
     artist: str
     year: int | None
+    display_date: str
     archival_id: str | None
     kind: ArtifactKind
     platforms: list[Family]
@@ -51,14 +53,28 @@ class WorkListEntry(Model):
     status: Status
     has_draft: bool
     """Whether the caller has unsaved changes to it."""
+    playable: bool = True
+    obstacle: Obstacle | None = None
+
+
+class Counts(Model):
+    total: int
+    statuses: dict[Status, int]
+    """A published artifact that needs an environment counts under both."""
+    unplayable: int
 
 
 async def list_work(
     installation: Installation, wanted: WorkListQuery, agent: str
 ) -> tuple[list[WorkListEntry], str | None]:
     """A page in order of title, and the `after` that gives the next one."""
+    conditions = _conditions(wanted)
+    if wanted.playable is not None:
+        blocked = await cannot_start(installation)
+        conditions.append(~blocked if wanted.playable else blocked)
     async with installation.database.read() as transaction:
-        status = await _status(transaction, installation)
+        unready = await lacks_environment(transaction, installation)
+        status = _status(unready)
         derived = {
             "status": status,
             "thumbnail_sha256": Artifact.thumbnail,
@@ -68,11 +84,14 @@ async def list_work(
         }
         columns: list[ColumnElement[Any]] = [
             derived[name].label(name) if name in derived else getattr(Artifact, name)
-            for name in WorkListEntry.model_fields
+            for name, field in WorkListEntry.model_fields.items()
+            if field.is_required()
         ]
-        query = select(*columns).where(*_conditions(wanted))
+        query = select(*columns).where(*conditions)
         if wanted.status:
-            query = query.where(status == wanted.status)
+            query = query.where(
+                unready if wanted.status == "needs-environment" else status == wanted.status
+            )
         if wanted.after:
             last = await find(transaction, wanted.after, STAFF)
             query = query.where(
@@ -80,26 +99,37 @@ async def list_work(
             )
         query = query.order_by(Artifact.sort_title, Artifact.id).limit(wanted.limit + 1)
         rows = (await transaction.execute(query)).mappings().all()
-    found = [WorkListEntry.model_validate(dict(row)) for row in rows]
+    known = await obstacles(installation, [row["id"] for row in rows])
+    found = [
+        WorkListEntry(**row, playable=row["id"] not in known, obstacle=known.get(row["id"]))
+        for row in map(dict, rows)
+    ]
     return cut_page(found, wanted.limit, lambda entry: entry.id)
 
 
-async def count_work(installation: Installation, wanted: Filter) -> dict[Status, int]:
-    """How many pass the rest of the filter, for each status."""
+async def count_work(installation: Installation, wanted: Filter) -> Counts:
+    """How many pass the filter, whatever it says of `status` and `playable`."""
+    blocked = await cannot_start(installation)
     async with installation.database.read() as transaction:
-        status = await _status(transaction, installation)
-        each = select(status.label("status")).where(*_conditions(wanted)).subquery()
-        rows = await transaction.execute(
-            select(each.c.status, func.count()).group_by(each.c.status)
-        )
-        return dict.fromkeys(get_args(Status), 0) | {row[0]: row[1] for row in rows}
+        unready = await lacks_environment(transaction, installation)
+        marks = _status(unready).label("status"), unready.label("unready"), blocked.label("blocked")
+        each = select(*marks).where(*_conditions(wanted)).subquery()
+        groups = (await transaction.execute(select(each, func.count()).group_by(*each.c))).all()
+    statuses: dict[Status, int] = {
+        status: sum(group[-1] for group in groups if group.status == status)
+        for status in get_args(Status)
+    }
+    return Counts(
+        total=sum(statuses.values()),
+        statuses=statuses | {"needs-environment": sum(g[-1] for g in groups if g.unready)},
+        unplayable=sum(group[-1] for group in groups if group.blocked),
+    )
 
 
-async def _status(transaction: Transaction, installation: Installation) -> ColumnElement[str]:
-    ready = [status.id for status in await statuses(transaction, installation) if not status.needs]
+def _status(unready: ColumnElement[bool]) -> ColumnElement[str]:
     return case(
         (Artifact.published_at.is_not(None), "published"),
-        (Artifact.environment.is_(None) | Artifact.environment.not_in(ready), "needs-environment"),
+        (unready, "needs-environment"),
         (exists().where(Evaluation.artifact_id == Artifact.id), "evaluated"),
         else_="new",
     )

@@ -52,7 +52,7 @@ async function saveAndGoOn() {
   const [next] = items;
   if (!next) return goTo(`desk?${filter}`);
   const query = new URLSearchParams(filter);
-  if (next.kind === "work" && next.status !== "needs-environment") query.set("autoplay", "1");
+  if (next.kind === "work" && next.playable) query.set("autoplay", "1");
   return goTo(`desk/${next.id}?${query}`);
 }
 

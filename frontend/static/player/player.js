@@ -1,6 +1,6 @@
 /** `<eaas-player>`: joins the stream, the screen, the speaker and the controls. */
 
-import { call, messageOf } from "../lib/api.js";
+import { ApiError, call, messageOf } from "../lib/api.js";
 import { part } from "../lib/dom.js";
 import { KeptChanges } from "./changes.js";
 import { Connection } from "./connection.js";
@@ -194,6 +194,28 @@ export class Player extends HTMLElement {
     this.#disconnect();
     this.#setState("ended", message);
     this.#kiosk?.recover();
+    this.#offerOnlyWhatStarts();
+  }
+
+  /** A work may have been withdrawn, or found not to start, since the page was opened. */
+  async #offerOnlyWhatStarts() {
+    const { artifact } = JSON.parse(this.#subject);
+    if (!artifact) return;
+    let refusal = "";
+    try {
+      const { obstacle } = await call("GET", `artifacts/${artifact}`);
+      // A curator may try all the same.
+      if (obstacle && !this.dataset.owner) {
+        refusal = `This work cannot be played here yet. ${obstacle.reason}`;
+      }
+    } catch (error) {
+      if (error instanceof ApiError && error.status === 404) {
+        refusal = "This work is no longer on show.";
+      }
+    }
+    if (!refusal || this.dataset.state !== "ended") return;
+    part(this, ".message", HTMLElement).textContent = refusal;
+    this.classList.add("closed");
   }
 
   #disconnect() {
@@ -219,6 +241,7 @@ export class Player extends HTMLElement {
   #setState(state, message = "") {
     const moves = state !== this.dataset.state && this.matches(":focus-within");
     this.dataset.state = state;
+    this.classList.remove("closed");
     const live = state === "running" || state === "paused";
     part(this, ".message", HTMLElement).textContent = message;
     this.#controls.showState(state, live);

@@ -69,7 +69,7 @@ async def test_the_work_list_has_statuses_filters_and_pages(installation):
         return [entry.title for entry in entries]
 
     counts = {"new": 1, "needs-environment": 2, "evaluated": 1, "published": 1}
-    assert await count_work(installation, Filter(status="new")) == counts
+    assert (await count_work(installation, Filter(status="new"))).statuses == counts
     assert await titles(status="needs-environment") == ["Bare", "Unready"]
     assert await titles(status="needs-environment", after="judged") == ["Unready"]
     for wanted in ({"q": "echo über"}, {"q": "%"}, {"platform": "mac"}, {"status": "new"}):

@@ -22,3 +22,6 @@ export function size(bytes) {
   const power = Math.min(Math.floor(Math.log10(bytes || 1) / 3), 3);
   return `${Number((bytes / 1000 ** power).toFixed(1))} ${["bytes", "kB", "MB", "GB"][power]}`;
 }
+
+/** @param {number} count */
+export const works = (count) => `${count.toLocaleString("en")} ${count === 1 ? "work" : "works"}`;

@@ -3,7 +3,7 @@
 import { call } from "../../lib/api.js";
 import { part } from "../../lib/dom.js";
 import { onSubmit, refresh } from "../../lib/forms.js";
-import { element } from "./elements.js";
+import { element, works } from "./elements.js";
 
 /**
  * @typedef {object} Offer
@@ -17,9 +17,6 @@ import { element } from "./elements.js";
 const form = part(document, "#offers", HTMLFormElement);
 const offer = part(form, "div", HTMLElement);
 const button = part(form, "button", HTMLButtonElement);
-
-/** @param {number} count */
-const works = (count) => `${count.toLocaleString("en")} ${count === 1 ? "work" : "works"}`;
 
 function countTicks() {
   const count = new FormData(form).getAll("artifact").length;
