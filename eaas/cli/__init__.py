@@ -11,11 +11,12 @@ from eaas import __version__
 from eaas.base.errors import EaasError, describe_os_error
 from eaas.base.modules import modules_of
 from eaas.cli.common import Data, complain
+from eaas.cli.terminal import use_stand_ins
 
 SECTIONS = {
     "Starting": "demo serve doctor install",
     "Taking discs in": "inspect ingest media merge split identifiers scan folders survey",
-    "Curating": "list files describe descriptions configure propose first-look vocabulary "
+    "Curating": "list files describe descriptions configure propose try first-look vocabulary "
     "publish withdraw",
     "Environments": "environments drafts limits",
     "Preserving": "export import verify delete deletions collect deps sparql obsolescence",
@@ -67,6 +68,7 @@ def _before_any_command(
 
 
 def main() -> None:
+    use_stand_ins()
     try:
         app(prog_name="eaas")
     except EaasError as error:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from eaas.cli import trials
 from eaas.cli.commands.folders import describe_move
 from eaas.cli.common import Data, Json, agent, complain, print_json, print_table, run, tell
 
@@ -28,6 +29,7 @@ def scan(
         typer.Option(metavar="PATTERN", help="Not such files. Repeatable; '' clears them."),
     ] = None,
     ingest: Annotated[bool, typer.Option("--ingest", help="Ingest the discs found.")] = False,
+    trial: trials.Try = False,
     sidecars: Annotated[
         bool | None,
         typer.Option("--sidecars/--no-sidecars", help="Write each record beside its file."),
@@ -51,6 +53,8 @@ def scan(
 
     if sidecar_folder and sidecars is False:
         raise typer.BadParameter("--sidecar-folder contradicts --no-sidecars")
+    if trial and not ingest:
+        raise typer.BadParameter("--try needs --ingest")
     choices = Choices(_patterns(include), _patterns(exclude), sidecar_folder or sidecars)
     with progress_bar() as progress:
         report = run(
@@ -72,11 +76,15 @@ def scan(
             tell(line)
     for refusal in report.not_ingested:
         complain(f"{refusal.path}: {refusal.cause}")
+    works = {disc.id: disc.title for disc in report.ingested}
+    tried = trials.try_works(data, works) if trial else None
     if as_json:
-        print_json(report)
+        print_json(dict(report) | {"trials": tried} if tried else report)
     else:
         _print_report(report)
-    if report.not_ingested:
+        if tried and works:
+            trials.print_report(tried)
+    if report.not_ingested or (tried and len(tried.works) < len(works)):
         raise typer.Exit(1)
 
 

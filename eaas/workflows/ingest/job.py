@@ -44,7 +44,12 @@ async def _paths(
 async def _ingest(job: RunningJob, wanted: IngestArguments, paths: list[Path]) -> None:
     description = Description(kind=wanted.kind) if wanted.kind != "work" else Description()
     result = await ingest(
-        job.installation, paths, description, agent=job.agent, progress=job.progress
+        job.installation,
+        paths,
+        description,
+        agent=job.agent,
+        publish=wanted.publish,
+        progress=job.progress,
     )
     artifact, warnings = result.artifact, list(result.warnings)
     if wanted.archival_id and artifact.archival_id is None:

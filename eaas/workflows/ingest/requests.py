@@ -37,6 +37,9 @@ class NewIngest(Model):
     grouping: Grouping = "auto"
     """`one`: all of it is one artifact. `collection`: each folder holds several."""
     kind: ArtifactKind = "work"
+    trial: bool = False
+    """Afterwards, choose each work's program and environment by running them."""
+    publish: bool = False
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -84,6 +87,8 @@ class IngestArguments:
     papers: list[str] = field(default_factory=list)
     """Files that came beside those, to be kept as attachments."""
     warnings: list[str] = field(default_factory=list)
+    trial: bool = False
+    publish: bool = False
 
 
 async def queue_ingests(runner: JobRunner, wanted: NewIngest, agent: str) -> list[Job]:
@@ -94,6 +99,8 @@ async def queue_ingests(runner: JobRunner, wanted: NewIngest, agent: str) -> lis
         parts = [IngestArguments(wanted.archival_id, wanted.kind, wanted.archival_id)]
     else:
         parts = await asyncio.to_thread(_parts_of, Uploads(installation.folder, agent), wanted)
+    for part in parts:
+        part.trial, part.publish = wanted.trial, wanted.publish
     jobs = [_job(part, agent) for part in parts]
     # In one query, since an upload may give thousands and all writers wait meanwhile.
     same = _listed(agent).where(Job.subject.in_([job.subject for job in jobs]))

@@ -20,9 +20,11 @@ from eaas.emulation.images import QEMU_IMG
 from eaas.emulation.registry import EmulatorDescription, emulator_descriptions
 from eaas.emulation.x11 import helper_programs
 from eaas.media.containers.chd import CHDMAN
+from eaas.media.containers.unar import UNAR
 from eaas.media.mastering.genisoimage import GENISOIMAGE
 from eaas.workflows.playback.file_transfer.printout import GHOSTSCRIPT
 from eaas.workflows.playback.file_transfer.upload import MCOPY, MFORMAT
+from eaas.workflows.review.trials.screen_text import TESSERACT
 
 
 class Check(Model):
@@ -44,7 +46,16 @@ def diagnose(data: Path) -> Diagnosis:
     checks += [_data_folder(data), _settings(data), *_postgresql(data)]
     checks += _emulators(data)
     checks.append(_program(QEMU_IMG))
-    optional = (GENISOIMAGE, CHDMAN, MFORMAT, MCOPY, GHOSTSCRIPT, imagemagick.program())
+    optional = (
+        GENISOIMAGE,
+        CHDMAN,
+        UNAR,
+        MFORMAT,
+        MCOPY,
+        GHOSTSCRIPT,
+        TESSERACT,
+        imagemagick.program(),
+    )
     checks += [_program(program, required=False) for program in optional]
     checks += [_library("Pillow", "pillow"), _library("PyAV (FFmpeg)", "av")]
     problem = sandbox_problem()

@@ -73,12 +73,12 @@ class _Evidence:
 
 def usual_seconds(environment: Environment) -> float:
     """Long enough for its system to have started within the first part."""
-    if not _boots_a_system(environment):
+    if not boots_a_system(environment):
         return 20
     return 300 if {"win32", "macosx"} & set(environment.suits.runs) else 150
 
 
-def _boots_a_system(environment: Environment) -> bool:
+def boots_a_system(environment: Environment) -> bool:
     return environment.system_disk is not None and not starts_programs(environment)
 
 
@@ -124,9 +124,9 @@ async def _observe(
     async with sessions.session(look.artifact_id) as session:
         look.revision_id, look.emulator_version = session.purpose.revision, session.emulator.version
         alone = await watch(session, seconds, sessions.check, stills=FRAMES)
-        look.problem = _early_end(session)
+        look.problem = early_end(session)
     # A system's own chime is not the work's sound.
-    has_system = _boots_a_system(session.emulator.view_path.environment)
+    has_system = boots_a_system(session.emulator.view_path.environment)
     if alone.glances:
         await asyncio.to_thread(_behaviour, look, evidence, alone, seconds, has_system)
     if look.problem or not (look.draws or look.sounds):
@@ -134,12 +134,12 @@ async def _observe(
     async with sessions.session(look.artifact_id) as session:
         length, given = seconds * analysis.INPUT_UNTIL, seconds * analysis.INPUT_FROM
         prodded = await watch(session, length, sessions.check, input_from=given)
-        ended = _early_end(session)
+        ended = early_end(session)
     answers = await asyncio.to_thread(analysis.answers, alone, prodded, seconds)
     look.answers = None if ended and not answers else answers
 
 
-def _early_end(session: Session) -> str | None:
+def early_end(session: Session) -> str | None:
     if session.end_reason == "shutdown":
         raise ShuttingDown
     return session.end_message or None

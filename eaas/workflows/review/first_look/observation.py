@@ -52,6 +52,10 @@ class Watch:
     heard: list[tuple[float, float]] = field(default_factory=list)
     """When something was audible, and for how long."""
 
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.began
+
     def between(self, start: float, end: float = np.inf) -> list[Glance]:
         return [glance for glance in self.glances if start <= glance.at < end]
 
@@ -66,7 +70,7 @@ class Watch:
 
     def sound_played(self, pcm: bytes) -> None:
         if pcm and np.frombuffer(pcm, "<i2").reshape(-1, 2).std(axis=0).max() > _AUDIBLE:
-            self.heard.append((time.monotonic() - self.began, len(pcm) / BYTES_PER_SECOND))
+            self.heard.append((self.elapsed, len(pcm) / BYTES_PER_SECOND))
 
 
 async def watch(
@@ -86,7 +90,7 @@ async def watch(
         async with display.watched():
             while at < seconds and session.state != "ended":
                 session.touch()
-                at, pixels = time.monotonic() - seen.began, display.pixels.copy()
+                at, pixels = seen.elapsed, display.pixels.copy()
                 seen.glances.append(await asyncio.to_thread(glance_at, at, pixels))
                 if at / seconds * stills >= len(seen.stills) + 1 and len(seen.stills) < stills:
                     seen.stills.append((seen.glances[-1], pixels))
@@ -105,11 +109,11 @@ def glance_at(at: float, pixels: Pixels) -> Glance:
     cells = np.asarray(image.resize(GRID, Image.Resampling.BOX), np.int16)
     marked = np.abs(cells - np.median(cells, axis=(0, 1))).max(axis=2) > 8
     return Glance(
-        at, image.size, cells, bool(marked.sum() > CURSOR_CELLS) and not _firmware(pixels)
+        at, image.size, cells, bool(marked.sum() > CURSOR_CELLS) and not shows_firmware(pixels)
     )
 
 
-def _firmware(pixels: Pixels) -> bool:
+def shows_firmware(pixels: Pixels) -> bool:
     """SeaBIOS's messages, or QEMU's one line that the guest has not initialised the display."""
     if pixels.shape == (480, 640) and not (pixels[:224].any() or pixels[256:].any()):
         return True

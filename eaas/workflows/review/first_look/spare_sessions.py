@@ -7,7 +7,7 @@ from collections.abc import AsyncIterator
 from eaas.sessions.admission import NoSeat
 from eaas.sessions.controller import Controller
 from eaas.sessions.queue import Full
-from eaas.sessions.session import Session
+from eaas.sessions.session import LibraryReport, Session
 from eaas.workflows.accounts.access import STAFF
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.playback.play import start_session
@@ -27,7 +27,14 @@ class SpareSessions:
         self._starting = asyncio.Lock()
 
     @contextlib.asynccontextmanager
-    async def session(self, artifact: str) -> AsyncIterator[Session]:
+    async def session(
+        self,
+        artifact: str,
+        environment: str | None = None,
+        program: str | None = None,
+        library_report: LibraryReport | None = None,
+    ) -> AsyncIterator[Session]:
+        """By default, with the work's own environment and program."""
         async with self._starting:
             while await self._spare() < 1:  # noqa: ASYNC110 (the controller has no event for this)
                 await asyncio.sleep(_WAIT_SECONDS)
@@ -40,6 +47,9 @@ class SpareSessions:
                     f"first look at {artifact}",
                     STAFF,
                     boot=True,
+                    environment=environment,
+                    program=program,
+                    library_report=library_report,
                 )
             except Full as full:
                 raise GiveWay from full
