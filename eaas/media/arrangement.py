@@ -3,6 +3,7 @@
 import bisect
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +13,8 @@ from eaas.base.text import file_name
 from eaas.media.containers import group
 from eaas.media.containers.checksum_files import is_checksum_file
 from eaas.media.mastering import loose_files
+from eaas.media.mastering.contents import is_sidecar
+from eaas.media.wrappers import archive_kind, is_program_or_movie
 
 MOST_MEDIA = 100
 
@@ -21,6 +24,17 @@ _PAPERS = {
     *(".yaml", ".yml", ".json", ".xml", ".csv", ".xlsx"),
     *(".db", ".ini", ".m3u", ".toc"),
 }
+_PAGES = {".htm", ".html"}
+IMAGES = {
+    *(".iso", ".img", ".ima", ".dsk", ".bin", ".cue", ".toast", ".cdr", ".nrg", ".mdf", ".mds"),
+    *(".ccd", ".dmg", ".chd"),
+}
+_STARTS_A_DISC = {".exe", ".com", ".bat", ".inf", ".dir", ".dxr", *_PAGES}
+_FEW = 10
+_OF_PAPERS = re.compile(
+    r"(?<![a-z])(scans?|covers?|artwork|booklet|manuals?|docs|documentation|photos|screenshots)$",
+    re.I,
+)
 _PROGRAM_MARKS = (b"MZ", b"RIFX", b"XFIR", b"Joy!")
 _DISC_NUMBER = re.compile(
     r"[\s._,-]*[(\[]?(?:(?<![a-z])cd(?:-?rom)?|dis[ck](?:ette)?|dvd|floppy)"
@@ -28,7 +42,7 @@ _DISC_NUMBER = re.compile(
     r"(?![a-z0-9])[)\]]?",
     re.I,
 )
-_SUFFIXES = re.compile(r"(\.[a-z]\w{1,4})?(\.(gz|xz|zip))?$", re.I)
+_SUFFIXES = re.compile(r"(\.[a-z]\w{1,4})?(\.(gz|xz|bz2|zip|7z|rar|tar|tgz|sit|hqx|bin))*$", re.I)
 
 
 @dataclass
@@ -46,7 +60,7 @@ class Arrangement:
 def arrange(paths: Sequence[Path]) -> Arrangement:
     """One artifact from these files and folders."""
     first = Path(os.path.abspath(paths[0]))  # noqa: PTH100 (a link keeps its own name)
-    title = _stem(first)
+    title = title_of(first)
     if len(paths) > 1:
         title = _DISC_NUMBER.sub("", title).strip(" ._-") or file_name(first.parent)
     arrangement = Arrangement(title or "Untitled", file_name(first))
@@ -82,7 +96,7 @@ def sets_among(paths: Iterable[Path]) -> list[list[Path]]:
     """Join neighbours whose names differ only by “disc 1”, “CD2” and so on, in that order."""
     sets: dict[object, list[Path]] = {}
     for path in dict.fromkeys(paths):
-        name, place = _stem(path), path.parent
+        name, place = title_of(path), path.parent
         if not _DISC_NUMBER.search(name) and _DISC_NUMBER.fullmatch(file_name(place)):
             name, place = file_name(place), place.parent
         numbered = _DISC_NUMBER.search(name)
@@ -104,7 +118,9 @@ def find_artifacts(folder: Path, files: Iterable[Path]) -> list[list[Path]]:
     """The artifacts among the files of a collection, each as the paths to ingest."""
     found = []
     names = sorted(map(str, files))
-    for members in sets_among(images[0] for images in _images_among(map(Path, names))):
+    paths = [Path(name) for name in names]
+    images = [members[0] for members in _images_among(paths)]
+    for members in sets_among([*images, *_shelved_archives(folder, paths, images)]):
         home = Path(os.path.commonpath([member.parent for member in members]))
         # “0” is the character after “/”.
         within = names[bisect.bisect(names, f"{home}/") : bisect.bisect_left(names, f"{home}0")]
@@ -118,12 +134,66 @@ def media_among(files: Sequence[Path]) -> list[list[Path]]:
     return images if _only_accompany(sorted(set(files).difference(*images)), images) else []
 
 
+def archives_among(files: Sequence[Path], *, beside_images: bool = False) -> list[Path]:
+    """The archives that these files amount to; none where they are part of a work's own files."""
+    found = [file for file in files if archive_kind(file)]
+    if not found:
+        return []
+    others = set(files).difference(found)
+    if beside_images:
+        others = others.difference(*_images_among(others))
+    if not all(map(is_paper, others)) or (len(found) > _FEW and len(sets_among(found)) > 1):
+        return []
+    if len(others) > _FEW and _size_of(others) > _size_of(found):
+        return []
+    return sorted([file for file in found if not holds_papers(file)] or found, key=_in_order)
+
+
+def holds_papers(archive: Path) -> bool:
+    return bool(_OF_PAPERS.search(title_of(archive)))
+
+
+def is_paper(path: Path) -> bool:
+    """Beside an archive. A page is none, since a site offers archives for download."""
+    return _accompanies(path) and path.suffix.lower() not in _PAGES
+
+
+def holds_images(files: Sequence[Path]) -> bool:
+    """Whether an archive's files are images, even damaged ones, and not the files of a disc."""
+    if any(not archive_kind(members[0]) for members in media_among(files)):
+        return True
+    content = [file for file in files if not _accompanies(file)]
+    return bool(content) and all(
+        file.suffix.lower() in IMAGES and not is_program_or_movie(file) for file in content
+    )
+
+
+def _shelved_archives(root: Path, files: list[Path], images: list[Path]) -> list[Path]:
+    """The archives of a collection that are works, and not part of one or papers about one."""
+    candidates = [file for file in set(files).difference(images) if archive_kind(file)]
+    if not candidates:
+        return []
+    discs = {file.parent for file in files if file.suffix.lower() in _STARTS_A_DISC} - {root}
+    works = Counter(members[0].parent for members in sets_among(images))
+    return sorted(
+        file
+        for file in candidates
+        if discs.isdisjoint(file.parents)
+        and not holds_papers(file)
+        and (file.parent == root or works[file.parent] != 1)
+    )
+
+
+def _size_of(files: Iterable[Path]) -> int:
+    return sum(path.stat().st_size for path in files)
+
+
 def _is_one_work(members: list[Path], names: list[str]) -> bool:
     """Whether the files are these images, something that describes them, and nothing else."""
     if len(names) > 10 * MOST_MEDIA:
         return False
     within = [Path(name) for name in names]
-    images = _images_among(within)
+    images = _images_among(within) or [[path] for path in archives_among(within)]
     others = set(within).difference(*images)
     return len(images) == len(members) and bool(others) and all(map(_accompanies, others))
 
@@ -139,14 +209,17 @@ def _images_among(files: Iterable[Path]) -> list[list[Path]]:
 def _add_folder(arrangement: Arrangement, folder: Path) -> None:
     files, warnings = loose_files(folder)
     images = _images_among(file for file in files if len(file.relative_to(folder).parts) <= 3)
+    proper = [file for file in files if not is_sidecar(file.relative_to(folder))]
+    archives = archives_among(proper)
+    images += [[path] for path in archives if [path] not in images]
     others = sorted(set(files).difference(*images))
-    if images and _only_accompany(others, images):
+    if archives or (images and _only_accompany(others, images)):
         arrangement.media += sorted((paths[0] for paths in images), key=_in_order)
         arrangement.warnings += warnings
         for file in (other for other in others if not other.name.endswith(".eaas.json")):
             name = "/".join(file_name(Path(part)) for part in file.relative_to(folder).parts)
             arrangement.attachments[name] = file
-    elif len(discs := _numbered_folders(folder)) > 1:
+    elif len(discs := numbered_folders(folder)) > 1:
         arrangement.media += discs
     else:
         arrangement.media.append(folder)
@@ -157,7 +230,7 @@ def _add_folder(arrangement: Arrangement, folder: Path) -> None:
             )
 
 
-def _numbered_folders(folder: Path) -> list[Path]:
+def numbered_folders(folder: Path) -> list[Path]:
     """The folders of a set of loose discs, where that is all there is."""
     shown = [path for path in folder.iterdir() if not path.name.startswith(".")]
     numbered = all(
@@ -170,8 +243,7 @@ def _only_accompany(others: list[Path], images: list[list[Path]]) -> bool:
     """The loose files of a disc may include an image too, such as that of a boot floppy."""
     if all(map(_accompanies, others)):
         return True
-    size_of_images = sum(path.stat().st_size for paths in images for path in paths)
-    smaller = sum(path.stat().st_size for path in others) < size_of_images
+    smaller = _size_of(others) < _size_of(path for paths in images for path in paths)
     return smaller and not any(map(_is_program, others))
 
 
@@ -185,7 +257,7 @@ def _is_program(path: Path) -> bool:
         return file.read(4).startswith(_PROGRAM_MARKS) or path.suffix.lower() in (".com", ".bat")
 
 
-def _stem(path: Path) -> str:
+def title_of(path: Path) -> str:
     name = file_name(path)
     return name if path.is_dir() else _SUFFIXES.sub("", name, count=1) or name
 

@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Literal
 
 from eaas.catalog.tables.artifacts import Access
+from eaas.media.containers.medium import is_mastered
 from eaas.metadata.captures import CaptureRecord
 from eaas.metadata.constraints import inhibitors, statutes
 from eaas.metadata.dublin_core import MEDIA
@@ -153,7 +154,7 @@ class Preservation:
         if part.role != "original" or part.medium is None:
             return None
         medium = self.export.artifact.media[part.medium]
-        return None if medium.container == "folder" else MEDIA[medium.kind]
+        return None if is_mastered(medium.container) else MEDIA[medium.kind]
 
     def file_id(self, path: str) -> str:
         return f"{self.id}/{path}"

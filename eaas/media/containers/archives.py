@@ -52,6 +52,15 @@ def holds_disc(path: Path, kind: str) -> bool:
         return bool(_wanted(archive))
 
 
+def is_plain(path: Path, kind: str) -> bool:
+    """Whether it holds discs, and `extract` can take them out."""
+    if kind != "zip":
+        return _peek_stream(path, kind) not in (None, *SHEETS)
+    with _open_zip(path) as archive:
+        wanted = _wanted(archive)
+        return bool(wanted) and not any(map(_obstacle, wanted))
+
+
 def extract(path: Path, kind: str, workspace: Workspace) -> tuple[Path, list[Path], list[str]]:
     """A new folder, the files put below it, and the names of all the archive's files."""
     folder = Path(tempfile.mkdtemp(dir=workspace.folder))

@@ -20,6 +20,11 @@ class Track(Model):
     performer: str = ""
 
 
+def is_mastered(container: str) -> bool:
+    """Whether the disc was made here: of a folder, of an archive's files or of a single file."""
+    return container.rpartition("+")[2] in ("folder", "file")
+
+
 @dataclass(frozen=True)
 class Unpacked:
     kind: Literal["cdrom", "floppy"]

@@ -1,9 +1,11 @@
 """Taking media out of their containers, however those are nested."""
 
+import contextlib
 import errno
 import os
 import shutil
 import tempfile
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,7 +20,6 @@ from eaas.media.containers.medium import Unpacked
 from eaas.media.containers.recognition import (
     companions_of,
     group,
-    natural_order,
     outer_kind,
     sheet_for,
 )
@@ -34,11 +35,6 @@ _BARE = {
 _WITH_TRACKS = {"bin/cue": cue.read, "ccd": clonecd.read, "mdf/mds": mds.read, "nrg": nero.read}
 _COMPRESSED = {"chd": chd.expand, "dmg": dmg.expand}
 _OTHER_FORMATS = {
-    b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
-    b"Rar!": "a RAR archive; unpack it first",
-    b"SIT!": "a StuffIt archive; unpack it first",
-    b"StuffIt": "a StuffIt archive; unpack it first",
-    b"BZh": "a bzip2 file; unpack it first",
     b"encrcdsa": "an encrypted DMG; decrypt it with `hdiutil convert`",
     b"ECM\0": "an ECM file; restore the BIN file first",
     b"PK\5\6": "an empty ZIP",
@@ -55,8 +51,8 @@ _BY_SUFFIX = {
 def unpack(
     path: Path, workspace: Path, sandbox: Sandbox, progress: Progress = unwatched
 ) -> list[Unpacked]:
-    """The media in a file. What is derived goes below `workspace`, and only if all goes well."""
-    try:
+    """The media in an image, or in a plain ZIP, gzip or xz file around images."""
+    with _reading(path, workspace):
         if not path.exists():
             raise BadInput(f"{path}: no such file")
         if not path.is_file():
@@ -65,7 +61,16 @@ def unpack(
             raise BadInput(f"{path}: the file is empty")
         if outer_kind(path) in (None, "iso", "bin"):
             path = sheet_for(path) or path
-        return _unpack_in_new_folder(path, workspace, sandbox, progress)
+    with unpacking(path, workspace, sandbox, progress) as (room, media):
+        kind = outer_kind(path)
+        media += _archive(path, kind, room) if kind in archives.ARCHIVES else [_medium(path, room)]
+    return media
+
+
+@contextlib.contextmanager
+def _reading(path: Path, workspace: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             raise Unavailable(f"{path}: there is no room to unpack it in {workspace}") from error
@@ -73,21 +78,18 @@ def unpack(
         raise BadInput(f"{path}: {cause}") from error
 
 
-def _unpack_in_new_folder(
+@contextlib.contextmanager
+def unpacking(
     path: Path, parent: Path, sandbox: Sandbox, progress: Progress
-) -> list[Unpacked]:
-    parent.mkdir(parents=True, exist_ok=True)
-    folder = Path(tempfile.mkdtemp(prefix="medium-", dir=parent.absolute()))
+) -> Iterator[tuple[Workspace, list[Unpacked]]]:
+    """A new folder below `parent`, in which only the files of the media put in the list remain."""
+    with _reading(path, parent):
+        parent.mkdir(parents=True, exist_ok=True)
+        folder = Path(tempfile.mkdtemp(prefix="medium-", dir=parent.resolve()))
     media: list[Unpacked] = []
     try:
-        workspace = Workspace(folder, sandbox, progress, path.stat().st_size)
-        kind = outer_kind(path)
-        media = (
-            _archive(path, kind, workspace)
-            if kind in archives.ARCHIVES
-            else [_medium(path, workspace)]
-        )
-        return media
+        with _reading(path, parent):
+            yield Workspace(folder, sandbox, progress, path.stat().st_size), media
     finally:
         results = {file for medium in media for file in (medium.image, *medium.audio.values())}
         if any(file and file.is_relative_to(folder) for file in results):
@@ -132,12 +134,23 @@ def _why_not(path: Path) -> str:
 
 
 def _archive(path: Path, kind: str, workspace: Workspace) -> list[Unpacked]:
-    folder, files, names = archives.extract(path, kind, workspace)
+    media = unpack_members(path, *archives.extract(path, kind, workspace), "ZIP", workspace)
+    return [
+        replace(medium, container=f"{kind}+{medium.container}", originals=[path])
+        for medium in media
+    ]
+
+
+def unpack_members(
+    path: Path, folder: Path, files: list[Path], names: list[str], called: str, workspace: Workspace
+) -> list[Unpacked]:
+    """The media among the files that were taken out of the archive `path` into `folder`."""
     groups = [
         members for members in group(files) if outer_kind(members[0]) not in archives.ARCHIVES
     ]
     if not groups:
-        raise BadInput(f"{path}: not a disc image: {_why_not(min(files, key=natural_order))}")
+        largest = max(files, key=lambda file: file.stat().st_size)
+        raise BadInput(f"{path}: not a disc image: {_why_not(largest)}")
     used = {file for members in groups for file in members}
     try:
         checked = checksum_files.check(used, (), workspace.progress)
@@ -148,8 +161,7 @@ def _archive(path: Path, kind: str, workspace: Workspace) -> list[Unpacked]:
     used.update(filter(checksum_files.is_checksum_file, files))
     if others := [file_name(Path(name)) for name in names if folder / name not in used]:
         listed = ", ".join(others[:5]) + (f" and {len(others) - 5} more" if others[5:] else "")
-        media[0].warnings.append(f"The ZIP also holds files that are part of no disc: {listed}.")
-    return [
-        replace(medium, container=f"{kind}+{medium.container}", originals=[path])
-        for medium in media
-    ]
+        media[0].warnings.append(
+            f"The {called} also holds files that are part of no disc: {listed}."
+        )
+    return media

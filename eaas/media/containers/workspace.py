@@ -27,6 +27,8 @@ class Workspace:
     progress: Progress
     source_size: int
     expanded: int = 0
+    entries: int = 0
+    """Of the archives that `unar` has opened."""
 
     def new_file(self, suffix: str) -> Path:
         descriptor, name = tempfile.mkstemp(suffix, "", self.folder)

@@ -6,7 +6,14 @@ from pathlib import Path
 
 from eaas.base.errors import BadInput
 from eaas.base.text import human_size
-from eaas.media.mastering.forks import Fork, MacInfo, read_apple_double, read_mac_binary
+from eaas.media.mastering.forks import (
+    Fork,
+    MacInfo,
+    read_apple_double,
+    read_bare_halves,
+    read_mac_binary,
+    resource_types,
+)
 from eaas.media.mastering.listing import Listing
 from eaas.media.mastering.names import listed, shown
 
@@ -14,7 +21,9 @@ LARGEST_HYBRID = 2 * 10**9
 """System 7 mounts no larger volume."""
 MOST_HYBRID_FILES = 20_000
 """Each fork takes at least one of the 65,535 blocks of an HFS volume."""
-_SIDECAR_FOLDERS = ("__MACOSX", ".AppleDouble")
+_BARE_FOLDERS = (".rsrc", ".finf")
+"""Where BasiliskII and SheepShaver keep resource forks and the Finder's information."""
+_SIDECAR_FOLDERS = ("__MACOSX", ".AppleDouble", *_BARE_FOLDERS)
 
 
 @dataclass(frozen=True)
@@ -39,17 +48,24 @@ class Contents:
         return any(file.mac for file in self.files)
 
 
+def is_sidecar(place: Path) -> bool:
+    """Whether the name alone shows that it is what a Mac keeps about other files."""
+    named = place.name.startswith("._") or place.name == ".DS_Store"
+    return named or any(part in _SIDECAR_FOLDERS for part in place.parts)
+
+
 def gather(folder: Path, listing: Listing) -> Contents:
     contents = Contents()
     places = (path.relative_to(folder) for path in listing.folders)
     contents.folders = [p for p in places if not any(n in p.parts for n in _SIDECAR_FOLDERS)]
     sidecars: dict[Path, MacInfo] = {}
+    present = set(listing.files)
     for path in listing.files:
         place = path.relative_to(folder)
         file = File(place, path.name, path.resolve(), int(path.stat().st_mtime))
         try:
-            if _owner(place) and (info := read_apple_double(path)):
-                sidecars[place] = info
+            if _owner(place) and (info := _read_sidecar(path, place, present)):
+                sidecars[_one_of_a_pair(path, place, present)] = info
                 continue
             if wrapped := read_mac_binary(path):
                 modified = wrapped.info.modified or file.modified
@@ -67,14 +83,43 @@ def gather(folder: Path, listing: Listing) -> Contents:
     return contents
 
 
+def _read_sidecar(path: Path, place: Path, present: set[Path]) -> MacInfo | None:
+    if info := read_apple_double(path):
+        return info
+    if place.parent.name in _BARE_FOLDERS:
+        pair = (path.parent.with_name(name) / path.name for name in _BARE_FOLDERS)
+        return read_bare_halves(*(half if half in present else None for half in pair))
+    # A Mac's own NAME.rsrc, such as ResEdit makes, has a Mac half or no namesake.
+    is_fork = (
+        place.suffix.lower() == ".rsrc"
+        and path.with_suffix("") in present
+        and not any(path.parent / name in present for name in _sidecar_names(path.name))
+        and resource_types(path) is not None
+    )
+    return read_bare_halves(path, None) if is_fork else None
+
+
+def _sidecar_names(name: str) -> list[str]:
+    return [f"._{name}", f"{name}.rsrc", *(f"{folder}/{name}" for folder in _SIDECAR_FOLDERS)]
+
+
+def _one_of_a_pair(path: Path, place: Path, present: set[Path]) -> Path:
+    """The two bare halves of a file count as one sidecar, under the fork's name."""
+    if place.parent.name == ".finf" and path.parent.with_name(".rsrc") / path.name in present:
+        return place.parent.with_name(".rsrc") / place.name
+    return place
+
+
 def _owner(place: Path) -> Path | None:
-    """The file that this one describes, if it is named as AppleDouble files are."""
+    """The file that this one describes, if it is named as a Mac half is."""
+    if place.parent.name in _BARE_FOLDERS:
+        return place.parent.parent / place.name
     if place.parent.name == ".AppleDouble":
         above = place.parent.parent
         return above if place.name == ".Parent" else above / place.name
     if place.name.startswith("._") and place.name not in ("._", "._.."):
         return Path(*(part for part in place.parent.parts if part != "__MACOSX"), place.name[2:])
-    return None
+    return place.with_suffix("") if place.suffix.lower() == ".rsrc" and place.stem != "." else None
 
 
 def _join(contents: Contents, sidecars: dict[Path, MacInfo]) -> None:

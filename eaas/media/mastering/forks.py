@@ -1,4 +1,4 @@
-"""AppleDouble and MacBinary, the two ways in which Mac files survive on other systems."""
+"""AppleDouble, MacBinary and bare forks: the ways in which Mac files survive on other systems."""
 
 import binascii
 import struct
@@ -104,6 +104,33 @@ def read_mac_binary(path: Path) -> MacBinary | None:
     finder = (header[65:74] + header[101:102] + header[75:81]).ljust(32, b"\0")
     created, modified = (date + MAC_EPOCH if date else None for date in dates)
     return MacBinary(name.decode("mac_roman"), data, MacInfo(finder, resource, created, modified))
+
+
+def read_bare_halves(resource: Path | None, finder: Path | None) -> MacInfo:
+    """A resource fork and the Finder's information, each a file. One of them may be absent."""
+    source = resource or finder
+    assert source
+    info = b""
+    if finder:
+        with finder.open("rb") as file:
+            info = file.read(32)
+    if resource and not any(info[:4]) and {b"CODE", b"cfrg"} & (resource_types(resource) or set()):
+        # Without a type the Finder would not start it.
+        info = b"APPL????"
+    return MacInfo(info.ljust(32, b"\0"), Fork(source, 0, source.stat().st_size if resource else 0))
+
+
+def resource_types(path: Path) -> set[bytes] | None:
+    """None unless the file is a bare resource fork."""
+    with path.open("rb") as file:
+        data, table, data_size, table_size = struct.unpack(">4I", file.read(16).ljust(16, b"\0"))
+        fits = data >= 16 and data + data_size <= table <= path.stat().st_size - table_size
+        if not fits or table_size < 30:
+            return None
+        file.seek(table + 24)
+        file.seek(table + int.from_bytes(file.read(2)))
+        types = file.read(8 * ((int.from_bytes(file.read(2)) + 1) % 2**16))
+    return {types[at : at + 4] for at in range(0, len(types), 8)}
 
 
 def write_apple_double(path: Path, name: str, info: MacInfo, modified: int) -> None:

@@ -26,6 +26,7 @@ from eaas.catalog.tables.events import Event
 from eaas.catalog.tables.media import Medium, MediumFile
 from eaas.emulation.environment import Environment
 from eaas.media.arrangement import MOST_MEDIA
+from eaas.media.containers.medium import is_mastered
 from eaas.media.filesystems import open_image
 from eaas.media.findings import Survey
 from eaas.media.summary import MediaSummary, read_media
@@ -148,7 +149,7 @@ async def plan(discs: Sequence[Disc], departing: Sequence[Disc] = ()) -> Plan:
         raise Conflict("A work needs at least one medium. Replace this one, or delete the work.")
     if len(discs) > MOST_MEDIA:
         raise Conflict(f"A work can have at most {MOST_MEDIA} media.")
-    copied = all(disc.medium.container == "folder" for disc in discs)
+    copied = all(is_mastered(disc.medium.container) for disc in discs)
     surveys, audio = [disc.survey for disc in discs], [disc.medium.has_audio for disc in discs]
     reading = await asyncio.to_thread(read_media, surveys, copied=copied, audio=audio)
     return Plan(list(discs), reading, list(departing))

@@ -17,7 +17,7 @@ from eaas.media.folder_archive import archive_folder
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import Description
 from eaas.workflows.ingest.bags import Unbagged, unbag
-from eaas.workflows.ingest.identities import digest
+from eaas.workflows.ingest.identities import digest, wrapped_identity
 from eaas.workflows.ingest.mets_package import Handover, open_package
 from eaas.workflows.ingest.papers import read_description, read_thumbnail
 
@@ -53,7 +53,11 @@ class Delivery:
 
 
 def receive(
-    installation: Installation, paths: Sequence[Path], workspace: Path, progress: Progress
+    installation: Installation,
+    paths: Sequence[Path],
+    workspace: Path,
+    progress: Progress,
+    names: str | None = None,
 ) -> Delivery:
     for path in paths:
         if installation.folder.is_relative_to(path.resolve()):
@@ -64,7 +68,7 @@ def receive(
         arrangement, handover = package or (arrange(bags.paths), None)
         warnings = bags.warnings + arrangement.warnings
         description = handover.description if handover else read_description(arrangement, warnings)
-        sources = unpack_all(arrangement, workspace, installation.sandbox, progress)
+        sources = unpack_all(arrangement, workspace, installation.sandbox, progress, names)
         # A package's attachments may be far from the files that they once lay beside.
         papers = [] if handover else list(arrangement.attachments.values())
         checked = _check_checksum_files(sources, papers, progress)
@@ -103,7 +107,7 @@ def _check_checksum_files(sources: list[Source], papers: list[Path], progress: P
 
 
 def characterise(
-    installation: Installation, delivery: Delivery, progress: Progress
+    installation: Installation, delivery: Delivery, progress: Progress, names: str | None = None
 ) -> list[Survey]:
     with delivery.bags.naming_origins():
         return [
@@ -113,6 +117,7 @@ def characterise(
                 delivery.workspace,
                 installation.sandbox,
                 progress,
+                names,
             )
             for medium in delivery.media
         ]
@@ -154,4 +159,7 @@ class _Stager:
         else:
             identity = digest([part.sha256 for part in (image, *audio.values()) if part])
             originals = [(file_name(path), self.file(path)) for path in unpacked.originals]
+            if source.is_mastered:
+                checksums = {name: file.sha256 for name, file in originals}
+                identity = wrapped_identity(unpacked.name, checksums)
         return DeliveredMedium(source, identity, image, audio, originals)

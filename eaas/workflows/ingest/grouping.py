@@ -7,9 +7,12 @@ from typing import Literal
 from eaas.base.errors import BadInput
 from eaas.base.text import file_name
 from eaas.media.arrangement import (
+    IMAGES,
     PICTURES,
     arrange,
     find_artifacts,
+    holds_papers,
+    is_paper,
     is_web_archive,
     sets_among,
     without_companions,
@@ -17,6 +20,7 @@ from eaas.media.arrangement import (
 from eaas.media.containers import group
 from eaas.media.containers.checksum_files import is_checksum_file, subject_of
 from eaas.media.mastering import loose_files
+from eaas.media.wrappers import archive_kind, is_program_or_movie, needs_unar
 from eaas.metadata.bag.members import is_bag
 from eaas.workflows.ingest.bags import bags_among, whole_bags
 from eaas.workflows.ingest.mets_files import is_mets, mets_in, without_listed
@@ -24,10 +28,7 @@ from eaas.workflows.ingest.mets_files import is_mets, mets_in, without_listed
 Grouping = Literal["auto", "one", "collection"]
 
 MOST_ARTIFACTS = 2000
-_IMAGES = {
-    *(".iso", ".img", ".ima", ".dsk", ".bin", ".cue", ".toast", ".cdr", ".nrg", ".mdf", ".mds"),
-    *(".ccd", ".dmg", ".chd", ".zip", ".7z", ".gz", ".xz"),
-}
+_IMAGES = IMAGES | {".zip", ".7z", ".gz", ".xz", ".rar", ".sit", ".hqx", ".tar"}
 _ON_A_DISC = {".exe", ".com", ".bat", ".inf", ".dir", ".dxr"}
 _PAPERWORK = PICTURES | {".txt", ".md", ".pdf", ".csv", ".xlsx", ".docx", ".log", ".db", ".ini"}
 
@@ -83,7 +84,7 @@ def gathered(part: Part, workspace: Path) -> list[Path]:
     folder.mkdir(exist_ok=True)
     neighbours = [path for path in part.paths[0].parent.iterdir() if path.is_file()]
     images = [path for files in group(neighbours) if files[0] in part.paths for path in files]
-    for path in images + part.papers:
+    for path in dict.fromkeys(part.paths + images + part.papers):
         (folder / path.name).hardlink_to(path)
     return [folder]
 
@@ -95,12 +96,15 @@ def _add_bags(division: GroupedUpload, paths: list[Path]) -> list[Path]:
     return [path for path in paths if path not in bags]
 
 
-def _add_files(division: GroupedUpload, files: list[Path]) -> None:
+def _add_files(division: GroupedUpload, files: list[Path], *, shelved: bool = False) -> None:
     files = [file for file in files if not file.name.startswith(".")]
     packages = [file for file in files if is_mets(file)]
     division.parts += [Part([mets]) for mets in packages]
     files = [file for file in files if file not in packages]
     images = group([file for file in files if not is_web_archive(file.name)])
+    archives = [file for file in sorted(set(files).difference(*images)) if archive_kind(file)]
+    works = [file for file in archives if not holds_papers(file)]
+    images += [[file] for file in (works if works or images else archives)]
     parts = [Part(paths) for paths in sets_among(paths[0] for paths in images)]
     namesakes = {path.stem.casefold(): part for part in parts for path in part.paths}
     namesakes |= {
@@ -110,16 +114,26 @@ def _add_files(division: GroupedUpload, files: list[Path]) -> None:
     }
     only = parts[0] if len(parts) == 1 else None
     division.parts += parts
-    for other in sorted(set(files).difference(*images)):
+    others = sorted(set(files).difference(*images))
+    # Programs and Director's movies that are dropped together may well belong together.
+    apart = not parts and all(
+        is_program_or_movie(file) and file.suffix.lower() not in _ON_A_DISC for file in others
+    )
+    for other in others:
         suffix = other.suffix.lower()
-        if suffix in _IMAGES and not is_web_archive(other.name):
+        owner = namesakes.get(other.stem.casefold(), only)
+        if owner and needs_unar(owner.paths[0]) and not (is_paper(other) or other in archives):
+            owner = None
+        if (len(files) == 1 or apart or (shelved and not owner)) and is_program_or_movie(other):
+            division.parts.append(Part([other]))
+        elif suffix in _IMAGES and not (is_web_archive(other.name) or other in archives):
             # Its ingest will say what is wrong with it.
             division.parts.append(Part([other]))
         elif parts and is_checksum_file(other):
             named = namesakes.get(subject_of(other))
             for part in [named] if named else parts:
                 part.papers.append(other)
-        elif suffix not in _ON_A_DISC and (owner := namesakes.get(other.stem.casefold(), only)):
+        elif suffix not in _ON_A_DISC and owner:
             owner.papers.append(other)
         else:
             division.left_out.append(other)
@@ -145,7 +159,7 @@ def _add_folders(division: GroupedUpload, folders: list[Path]) -> None:
 
 def _add_collection(division: GroupedUpload, folder: Path) -> None:
     inside = _add_bags(division, without_listed(sorted(folder.iterdir())))
-    _add_files(division, [path for path in inside if path.is_file()])
+    _add_files(division, [path for path in inside if path.is_file()], shelved=True)
     _add_folders(division, [path for path in inside if path.is_dir()])
 
 

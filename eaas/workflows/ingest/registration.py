@@ -100,7 +100,7 @@ def add_new_originals(
     added, strangers = _add_attachments(artifact, delivery), []
     media = {image_identity(medium): medium for medium in artifact.media}
     for delivered in delivery.media:
-        if delivered.source.is_folder:
+        if delivered.source.is_mastered:
             continue
         if medium := media.get(delivered.identity):
             held = {original.sha256 for original in medium.originals}
@@ -142,7 +142,7 @@ def medium_row(position: int, delivered: DeliveredMedium, survey: Survey) -> Med
         position=position,
         kind=unpacked.kind,
         name=unpacked.name,
-        label=next((volume.label for volume in survey.filesystems if volume.label), ""),
+        label=survey.label,
         container=unpacked.container,
         sha256=delivered.image.sha256 if delivered.image else None,
         size=delivered.image.size if delivered.image else 0,
@@ -150,13 +150,17 @@ def medium_row(position: int, delivered: DeliveredMedium, survey: Survey) -> Med
             track.model_dump() | {"audio": audio.get(track.number)} for track in unpacked.tracks
         ],
         sessions=unpacked.sessions,
-        filesystems=[
-            volume.model_dump(mode="json", exclude={"files"}) | {"file_count": len(volume.files)}
-            for volume in survey.filesystems
-        ],
+        filesystems=volume_rows(survey),
         warnings=unpacked.warnings + survey.warnings,
         originals=_originals(delivered),
     )
+
+
+def volume_rows(survey: Survey) -> list[dict[str, Any]]:
+    return [
+        volume.model_dump(mode="json", exclude={"files"}) | {"file_count": len(volume.files)}
+        for volume in survey.filesystems
+    ]
 
 
 def file_rows(survey: Survey) -> list[dict[str, Any]]:
