@@ -13,6 +13,7 @@ from pydantic_core import to_jsonable_python
 
 from eaas.base.settings import Settings, data_folder
 from eaas.base.text import printable
+from eaas.media.name_encodings import encoding_named
 
 if TYPE_CHECKING:
     from eaas.workflows.app.installation import Installation
@@ -28,6 +29,15 @@ Data = Annotated[
     ),
 ]
 Id = Annotated[str, typer.Argument(metavar="ID", help="The artifact's id.")]
+Names = Annotated[
+    str | None,
+    typer.Option(
+        "--names",
+        metavar="ENCODING",
+        help="The encoding of old file names, such as shift_jis or cp1251; else it is detected.",
+        callback=lambda name: name and encoding_named(name),
+    ),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 
 

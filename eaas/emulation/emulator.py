@@ -58,6 +58,8 @@ class MountedMedium:
     """Its image. An audio CD has none, and names its first track, in which no files are found."""
     label: str = ""
     audio: Sequence[AudioTrack] = ()
+    name_encodings: Sequence[str | None] = ()
+    """Of each file system. Its files are unpacked under the names that these give."""
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@ def _media_of(
     if path.is_dir():
         return [master(path, workspace, sandbox, progress, names=names)]
     if needs_unar(path):
-        return unwrap(path, workspace, sandbox, progress)
+        return unwrap(path, workspace, sandbox, progress, names)
     if is_program_or_movie(path) and not sheet_for(path):
         return master_file(path, workspace, sandbox, progress)
     return unpack(path, workspace, sandbox, progress)

@@ -3,14 +3,15 @@
 import contextlib
 import mmap
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from eaas.base.errors import BadInput
 from eaas.media.characterise.job import telling_name
 from eaas.media.filesystems import open_image
-from eaas.media.filesystems.tree import Entry, Fork
+from eaas.media.filesystems.tree import Contents, Entry, Fork
+from eaas.media.name_encodings import encode
 from eaas.media.projectors import members, write_member
 from eaas.media.quicktime import flattened
 
@@ -24,13 +25,18 @@ class Extraction:
 
     media: Sequence[tuple[Path, Sequence[int]]]
     """Each image, and the sectors at which its sessions begin."""
+    name_encodings: Mapping[int, Sequence[str | None]] = field(default_factory=dict)
+    """By the medium's place."""
+
+    def _open(self, medium: int) -> contextlib.AbstractContextManager[Contents]:
+        return open_image(*self.media[medium], self.name_encodings.get(medium, ()))
 
     def __call__(self, medium: int, side: int, folder: Path) -> None:
         """A resource fork is NAME.rsrc, and the first movie inside a projector is NAME.first.
 
         A QuickTime movie with its index in the resource fork is whole in NAME.flat.
         """
-        with open_image(*self.media[medium]) as contents:
+        with self._open(medium) as contents:
             if not -len(contents.filesystems) <= side < len(contents.filesystems):
                 return
             filesystem = contents.filesystems[side]
@@ -53,10 +59,11 @@ class Extraction:
 
     def for_dos(self, medium: int, folder: Path) -> None:
         """Under the names that DOS has for them. What the folder holds already stays as it is."""
-        with open_image(*self.media[medium]) as contents:
+        with self._open(medium) as contents:
             for filesystem in contents.filesystems[:1]:
+                encoding = filesystem.name_encoding or "cp437"
                 for entry in filesystem.files:
-                    path = folder / _for_dos(entry.short_path or entry.path)
+                    path = folder / _for_dos(entry.short_path or entry.path, encoding)
                     if entry.link is None and not path.exists():
                         _write(entry, entry.data, path)
                 full = {
@@ -64,13 +71,15 @@ class Extraction:
                 }
                 for empty in set(map(PurePosixPath, filesystem.folders)) - full:
                     with contextlib.suppress(FileExistsError, NotADirectoryError):
-                        (folder / _for_dos(str(empty))).mkdir(parents=True)
+                        (folder / _for_dos(str(empty), encoding)).mkdir(parents=True)
 
 
-def _for_dos(path: str) -> str:
-    halves = (part.partition(".") for part in path.split("/"))
-    names = (f"{stem[:8] or '_'}.{suffix[:3]}".rstrip(".") for stem, _, suffix in halves)
-    return os.fsdecode("/".join(names).encode("cp437", "replace").upper())
+def _for_dos(path: str, encoding: str) -> str:
+    halves = (
+        encode(part, encoding).replace(b"/", b"_").partition(b".") for part in path.split("/")
+    )
+    names = (((stem[:8] or b"_") + b"." + suffix[:3]).rstrip(b".") for stem, _, suffix in halves)
+    return os.fsdecode(b"/".join(names).upper())
 
 
 def _write(entry: Entry, fork: Fork, path: Path) -> None:

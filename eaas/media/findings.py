@@ -65,6 +65,8 @@ class Volume(Model):
     created: datetime | None = None
     features: list[str] = []
     details: dict[str, str] = {}
+    name_encoding: str | None = None
+    """In which its file names are read, if that was chosen or is not the usual Western one."""
 
 
 class FoundVolume(Volume):
@@ -75,3 +77,7 @@ class Survey(Model):
     filesystems: list[FoundVolume] = []
     boots: Literal["pc", "mac"] | None = None
     warnings: list[str] = []
+
+    @property
+    def label(self) -> str:
+        return next((volume.label for volume in self.filesystems if volume.label), "")

@@ -32,10 +32,13 @@ MOST_LAYERS = 8
 _STREAMS = ("gzip", "xz", "bzip2")
 
 
-def unwrap(path: Path, folder: Path, sandbox: Sandbox, progress: Progress) -> list[Unpacked]:
+def unwrap(
+    path: Path, folder: Path, sandbox: Sandbox, progress: Progress, names: str | None = None
+) -> list[Unpacked]:
     """The images in an archive, or else a disc of its files. The archive is their original."""
     with unpacking(path, folder, sandbox, progress) as (workspace, media):
         root = Path(tempfile.mkdtemp(dir=workspace.folder.resolve()))
+        workspace.names = names
         layers = [archive_kind(path) or "archive"]
         warnings = unar.extract(path, root, workspace)
         with _naming(path, root):

@@ -15,8 +15,9 @@ def statements(artifact: ArtifactRecord, url: str | None = None) -> list[tuple[s
     """Each element's name and text. Only what a visitor may read."""
     found = [
         ("title", artifact.title),
-        ("creator", artifact.artist),
+        *(("creator", artist) for artist in artifact.artists),
         ("date", str(artifact.year or "")),
+        ("date", artifact.display_date),
         ("description", artifact.description),
         ("description", artifact.instructions),
         ("type", "InteractiveResource" if artifact.kind == "work" else "Software"),

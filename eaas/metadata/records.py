@@ -3,6 +3,7 @@
 from datetime import datetime
 from typing import Any, Self
 
+from eaas.base.credits import artists_in
 from eaas.base.models import Model
 from eaas.catalog.tables.artifacts import Access, Artifact, ArtifactKind
 from eaas.catalog.tables.environments import Revision
@@ -78,7 +79,11 @@ class ArtifactRecord(Model):
     source: str
     title: str
     artist: str
+    """All of them on one line, separated by semicolons."""
+    artists: list[str] = []
     year: int | None
+    display_date: str = ""
+    """The date as written, such as `c. 1997`. `year` is then the one by which it is sorted."""
     description: str
     instructions: str
     rights: str
@@ -100,6 +105,7 @@ class ArtifactRecord(Model):
     @classmethod
     def of(cls, artifact: Artifact) -> Self:
         derived = {
+            "artists": artists_in(artifact.artist),
             "published": artifact.published_at is not None,
             "thumbnail_sha256": artifact.thumbnail,
             "other_archival_ids": artifact.known_as("archival id"),

@@ -42,7 +42,10 @@ class Artifact(Base):
     title: Mapped[str]
     sort_title: Mapped[str] = mapped_column(index=True)
     artist: Mapped[str] = mapped_column(default="")
+    """Several are separated by semicolons."""
     year: Mapped[int | None]
+    display_date: Mapped[str] = mapped_column(default="", server_default="")
+    """The date as written, where the year alone would say too much or too little."""
     description: Mapped[str] = mapped_column(default="")
     instructions: Mapped[str] = mapped_column(default="")
     rights: Mapped[str] = mapped_column(default="")

@@ -10,6 +10,11 @@ from eaas.catalog.tables.base import Base
 MediumKind = Literal["cdrom", "floppy"]
 
 
+def name_encodings(filesystems: list[dict[str, Any]]) -> list[str | None]:
+    """With these, `open_image` gives the paths that the catalogue has."""
+    return [volume.get("name_encoding") for volume in filesystems]
+
+
 class Medium(Base):
     __tablename__ = "media"
     __table_args__ = (UniqueConstraint("artifact_id", "position"),)
@@ -30,6 +35,10 @@ class Medium(Base):
     warnings: Mapped[list[str]]
 
     originals: Mapped[list["Original"]] = relationship(order_by="Original.id", lazy="selectin")
+
+    @property
+    def name_encodings(self) -> list[str | None]:
+        return name_encodings(self.filesystems)
 
     @property
     def has_audio(self) -> bool:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from sqlalchemy import Connection, ForeignKey, Index, delete, event, insert, inspect
 from sqlalchemy.orm import Mapped, mapped_column
 
+from eaas.base.credits import artists_in
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.base import Base
 
@@ -62,8 +63,7 @@ def terms_of(artifact: Artifact) -> set[str]:
     terms.update(facet_term("platform", platform) for platform in artifact.platforms)
     if artifact.year:
         terms.add(facet_term("year", artifact.year))
-    if artifact.artist:
-        terms.add(facet_term("artist", artifact.artist))
+    terms.update(facet_term("artist", artist) for artist in artists_in(artifact.artist))
     return terms
 
 

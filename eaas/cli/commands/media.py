@@ -9,7 +9,7 @@ import typer
 
 from eaas.base.settings import data_folder
 from eaas.base.text import human_size, printable
-from eaas.cli.common import Data, Id, Json, agent, print_json, print_table, run, tell
+from eaas.cli.common import Data, Id, Json, Names, agent, print_json, print_table, run, tell
 
 if TYPE_CHECKING:
     from eaas.media.findings import FoundFile
@@ -21,6 +21,7 @@ app = typer.Typer()
 @app.command()
 def inspect(
     path: Annotated[Path, typer.Argument(help="An image, sheet, archive or folder.")],
+    names: Names = None,
     as_json: Json = False,
     data: Data = None,
 ) -> None:
@@ -29,7 +30,7 @@ def inspect(
     from eaas.workflows.ingest import inspection
 
     with progress_bar() as progress:
-        found = asyncio.run(inspection.inspect(data_folder(data), path, progress))
+        found = asyncio.run(inspection.inspect(data_folder(data), path, progress, names))
     if as_json:
         print_json(found)
         return
@@ -39,7 +40,8 @@ def inspect(
         for track in found.tracks
     )
     for volume in found.filesystems:
-        print(printable(f"\n{volume.kind} “{volume.label}”, {len(volume.files):,} files"))
+        read_as = f", named in {volume.name_encoding}" if volume.name_encoding else ""
+        print(printable(f"\n{volume.kind} “{volume.label}”, {len(volume.files):,} files{read_as}"))
         _print_files(volume.files)
     print()
     _print_proposal(found.proposal)

@@ -50,7 +50,9 @@ class MediaFolders:
         extract = self._view_path.extract
         if extract is None:
             raise Unavailable("This work's media cannot be unpacked.")
-        name = f"medium-{identity(self._view_path.media[medium].path)}-{side}"
+        mounted = self._view_path.media[medium]
+        name = f"medium-{identity(mounted.path)}-{side}"
+        name += "".join(f"-{n}{each}" for n, each in enumerate(mounted.name_encodings) if each)
         make = functools.partial(extract, medium, side)
         return self._cleanup.enter_context(self._cache.folder(name, make))
 

@@ -5,6 +5,7 @@ Workers import this package too, and start faster without pydantic: hence the la
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -23,12 +24,22 @@ def survey_image(
     workspace: Path,
     sandbox: Sandbox,
     progress: Progress = unwatched,
+    names: str | None = None,
 ) -> Survey:
-    """Characterise every file of every file system. Blocks, and leaves nothing in `workspace`."""
+    """Characterise every file of every file system. Blocks, and leaves nothing in `workspace`.
+
+    `names` is the encoding of the file names, which is otherwise detected.
+    """
     from eaas.media.characterise.disc import survey_contents
     from eaas.media.filesystems import open_image
+    from eaas.media.filesystems.naming import choose_encodings
 
-    with open_image(image, sessions) as contents:
+    with contextlib.ExitStack() as opened:
+        contents = opened.enter_context(open_image(image, sessions))
+        encodings, doubts = choose_encodings(contents, names)
+        if any(encodings):
+            contents = opened.enter_context(open_image(image, sessions, encodings))
+        contents.warnings.extend(doubts)
         return survey_contents(contents, workspace, sandbox, progress)
 
 

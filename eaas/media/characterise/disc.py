@@ -190,5 +190,6 @@ def _volume(filesystem: FileSystem, found: dict[int, FoundFile]) -> FoundVolume:
         created=filesystem.created,
         features=filesystem.features,
         details=filesystem.details,
+        name_encoding=filesystem.name_encoding,
         files=[found.get(id(entry)) or _found_file(entry, Facts()) for entry in filesystem.files],
     )

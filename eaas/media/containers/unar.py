@@ -31,6 +31,8 @@ _POLL_SECONDS = 0.5
 _NOT_FILES = ("XADIsLink", "XADIsHardLink", "XADIsFIFO", "XADIsCharacterDevice", "XADIsBlockDevice")
 _DAMAGED = "the archive is damaged, cut short, or one of several volumes"
 _LOCKED = "the archive is protected by a password; unpack it and ingest the folder"
+_ENCODINGS = {"mac-roman": "macintosh", "mac-latin2": "x-mac-ce", "mac-japanese": "shift_jis"}
+"""Those that it knows by another name than we do."""
 
 Entry = dict[str, Any]
 
@@ -127,6 +129,8 @@ def _run(
     workspace: Workspace,
 ) -> tuple[bool, Path]:
     """Whether it succeeded, and what it printed. `measure` tells progress, and may raise."""
+    if workspace.names:
+        arguments = ["-encoding", _ENCODINGS.get(workspace.names, workspace.names), *arguments]
     limits = [f"--fsize={largest_file}", f"--data={_MEMORY}", "--core=0"]
     # GNUstep cannot read a date unless its user has a name.
     users = workspace.new_file(".passwd")

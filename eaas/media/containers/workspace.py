@@ -29,6 +29,8 @@ class Workspace:
     expanded: int = 0
     entries: int = 0
     """Of the archives that `unar` has opened."""
+    names: str | None = None
+    """The encoding of an archive's names. Without one, `unar` detects it."""
 
     def new_file(self, suffix: str) -> Path:
         descriptor, name = tempfile.mkstemp(suffix, "", self.folder)

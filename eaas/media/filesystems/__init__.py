@@ -28,11 +28,14 @@ _Reader = Callable[[Listing], FileSystem]
 
 
 @contextlib.contextmanager
-def open_image(path: Path, sessions: Sequence[int] = ()) -> Iterator[Contents]:
+def open_image(
+    path: Path, sessions: Sequence[int] = (), encodings: Sequence[str | None] = ()
+) -> Iterator[Contents]:
     """What a plain image holds. Its forks can be read until the block ends.
 
-    `sessions` are the sectors at which sessions are known to begin. Damage gives warnings;
-    only input past a limit, or a file that cannot be opened, raises BadInput.
+    `sessions` are the sectors at which sessions are known to begin, and `encodings` those of each
+    file system's names. Damage gives warnings; only input past a limit, or a file that cannot be
+    opened, raises BadInput.
     """
     try:
         if path.exists() and not path.is_file():
@@ -41,21 +44,30 @@ def open_image(path: Path, sessions: Sequence[int] = ()) -> Iterator[Contents]:
     except OSError as error:
         raise BadInput(describe_os_error(error)) from error
     with file:
-        yield _read(Image(path, file), sessions)
+        yield _read(Image(path, file), sessions, encodings)
 
 
-def _read(image: Image, sessions: Sequence[int]) -> Contents:
+def _read(image: Image, sessions: Sequence[int], encodings: Sequence[str | None]) -> Contents:
     filesystems: list[FileSystem] = []
     warnings: list[str] = []
     boots: Literal["pc", "mac"] | None = None
     spent: Counter[str] = Counter()
     end = 0
     for title, scheme, read in _volumes(image, sessions):
-        listing = Listing(image, title, spent)
+        encoding = next(iter(encodings[len(filesystems) :]), None)
+        listing = Listing(image, title, spent, encoding)
         if scheme:
             listing.features.add(scheme)
         try:
-            filesystems.append(replace(read(listing), folders=[*filter(None, listing.folders)]))
+            filesystems.append(
+                replace(
+                    read(listing),
+                    folders=[*filter(None, listing.folders)],
+                    name_encoding=encoding,
+                    legacy_names=listing.legacy_names,
+                    as_stored=listing.as_stored,
+                )
+            )
             warnings += listing.warnings()
         except DAMAGE as error:
             warnings.append(f"The {listing.title} file system cannot be read: {cause(error)}")

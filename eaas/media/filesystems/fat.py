@@ -7,9 +7,11 @@ from datetime import datetime
 from functools import lru_cache
 from itertools import pairwise
 
+from eaas.media.filesystems.boot_code import has_own_boot_code
 from eaas.media.filesystems.image import Damaged, Image, Run, little, trim
 from eaas.media.filesystems.listing import Listing, clean, moment
 from eaas.media.filesystems.tree import Entry, FileSystem
+from eaas.media.name_encodings import decode
 
 _HIDDEN, _LABEL, _FOLDER, _LONG_NAME = 2, 8, 16, 15
 _LARGEST_FOLDER = 65_536 * 32
@@ -55,9 +57,13 @@ def read_fat(listing: Listing, start: int, parameters: Parameters) -> FileSystem
     volume = _Volume(listing, start, parameters)
     boot = listing.image.read(start, 512)
     extended = boot[64 if volume.bits == 32 else 36 :]
-    label = extended[7:18].decode("cp437").strip(" \0") if extended[2] == 0x29 else ""
+    label = decode(extended[7:18], volume.encoding).strip(" \0") if extended[2] == 0x29 else ""
     listing.end = start + parameters.sectors * parameters.sector
-    listing.boots = any(entry.path.upper() in _SYSTEM_FILES for entry in listing.entries)
+    paths = [entry.path.upper() for entry in listing.entries]
+    is_floppy = not start and volume.bits == 12
+    listing.boots = not _SYSTEM_FILES.isdisjoint(paths) or (
+        is_floppy and has_own_boot_code(boot, paths)
+    )
     system = boot[3:11].decode("cp437").strip(" \0")
     return FileSystem(
         "fat",
@@ -72,6 +78,7 @@ def read_fat(listing: Listing, start: int, parameters: Parameters) -> FileSystem
 class _Volume:
     def __init__(self, listing: Listing, start: int, given: Parameters) -> None:
         self.label = ""
+        self.encoding = listing.encoding or "cp437"
         self.labelled: datetime | None = None
         self._listing = listing
         self._table = start + given.reserved * given.sector
@@ -138,9 +145,12 @@ class _Volume:
             modified = _date(little(record, 24, 2), little(record, 22, 2))
             if flags & _LABEL:
                 if not path and not self.label:
-                    self.label, self.labelled = record[:11].decode("cp437").strip(" \0"), modified
+                    self.label = listing.name(record[:11].strip(b" \0"), "cp437")
+                    self.labelled = modified
                 continue
-            short = _short_name(record)
+            raw = _short_name(record)
+            short = decode(raw, self.encoding) if long_name else listing.name(raw, "cp437")
+            short = _in_its_case(short, record[12])
             short_path = folder[1] + clean(short if short.strip(".") else "_").replace("/", "_")
             cluster = little(record, 26, 2) | (little(record, 20, 2) << 16) * (self.bits == 32)
             if long_name:
@@ -162,13 +172,17 @@ class _Volume:
             listing.entries.append(entry)
 
 
-def _short_name(record: bytes) -> str:
+def _short_name(record: bytes) -> bytes:
     raw = b"\xe5" + record[1:11] if record[0] == 5 else record[:11]
-    stem, extension = raw[:8].decode("cp437").rstrip(), raw[8:].decode("cp437").rstrip()
-    # Windows NT keeps a name such as readme.txt with no long name, by these two flags.
-    stem = stem.lower() if record[12] & 8 else stem
-    extension = extension.lower() if record[12] & 16 else extension
-    return f"{stem}.{extension}" if extension else stem
+    stem, extension = raw[:8].rstrip(), raw[8:].rstrip()
+    return stem + b"." + extension if extension else stem
+
+
+def _in_its_case(name: str, flags: int) -> str:
+    """Windows NT keeps a name such as readme.txt with no long name, by two flags."""
+    stem, dot, extension = name.partition(".")
+    stem = stem.lower() if flags & 8 else stem
+    return stem + dot + (extension.lower() if flags & 16 else extension)
 
 
 def _long_name(parts: list[bytes], record: bytes) -> str:

@@ -3,6 +3,7 @@
 import stat
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 
 from eaas.media.filesystems import finder
 from eaas.media.filesystems.btree import BTree
@@ -43,7 +44,7 @@ def read_hfs(listing: Listing, start: int) -> FileSystem:
     listing.boots = (boot_blocks or image.peek(start, 2) == b"LK") and volume.has_blessed_system
     return FileSystem(
         "hfsplus" if header.plus else "hfs",
-        clean(header.label or volume.label),
+        clean(listing.name(header.label, "mac-roman") or volume.label),
         listing.finish(),
         header.created,
         sorted(listing.features),
@@ -78,11 +79,15 @@ class _Volume:
             self._listing.damaged("the list of fragmented files", error)
 
     def _read_catalog(self) -> None:
-        read = read_node_plus if self._header.plus else read_node
+        decode = partial(self._listing.name, usual="mac-roman")
         runs = self._runs(_CATALOG_FILE, self._header.catalog)
         for record in BTree(self._listing, "catalog", runs).records():
             try:
-                if node := read(record):
+                if (
+                    node := read_node_plus(record)
+                    if self._header.plus
+                    else read_node(record, decode)
+                ):
                     self._listing.spend("directory entries")
                     self._children[node.parent].append(node)
             except DAMAGE as error:

@@ -1,6 +1,7 @@
 """The headers and records of HFS and HFS+, which differ in layout more than in meaning."""
 
 import struct
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
@@ -23,7 +24,7 @@ class Header:
     """The offset of allocation block 0."""
     block: int
     blocks: int
-    label: str
+    label: bytes
     created: datetime | None
     blessed: int
     overflow: Stored
@@ -54,7 +55,7 @@ def read_header(raw: bytes, start: int) -> Header:
             origin=start + 512 * big(raw, 28, 2),
             block=big(raw, 20),
             blocks=big(raw, 18, 2),
-            label=raw[37 : 37 + min(raw[36], 27)].decode("mac_roman"),
+            label=raw[37 : 37 + min(raw[36], 27)],
             created=_date(raw, 2),
             blessed=big(raw, 92),
             overflow=_stored(raw, 130, 134),
@@ -66,7 +67,7 @@ def read_header(raw: bytes, start: int) -> Header:
             origin=start,
             block=big(raw, 40),
             blocks=big(raw, 44),
-            label="",
+            label=b"",
             created=_date(raw, 16),
             blessed=big(raw, 80),
             overflow=_stored_plus(raw, 192),
@@ -88,10 +89,10 @@ def read_overflow(record: bytes, plus: bool) -> tuple[tuple[int, bool], int, Ext
     return (number, bool(fork)), first, list(struct.iter_unpack(">HH", record[8:20]))
 
 
-def read_node(record: bytes) -> Node | None:
+def read_node(record: bytes, decode: Callable[[bytes], str]) -> Node | None:
     if not record[0]:
         return None
-    parent, name = big(record, 2), record[7 : 7 + record[6]].decode("mac_roman")
+    parent, name = big(record, 2), decode(record[7 : 7 + record[6]])
     body = record[(record[0] + 2) & ~1 :]
     if body[0] == 1:
         return Node(parent, name, big(body, 6))

@@ -13,6 +13,9 @@ from eaas.media.filesystems.tree import Entry, FileSystem
 def read_iso9660(listing: Listing, sessions: list[Session]) -> FileSystem:
     usable = [session for session in sessions if session.primary or session.joliet]
     session = (usable or sessions)[-1]
+    is_last = session is sessions[-1]
+    if session.primary and listing.encoding:
+        session = replace(session, primary=replace(session.primary, encoding=listing.encoding))
     volume = session.primary or session.joliet
     if volume is None:
         raise Damaged("its primary volume descriptor is missing or cut short")
@@ -20,7 +23,7 @@ def read_iso9660(listing: Listing, sessions: list[Session]) -> FileSystem:
         listing.title = "High Sierra"
     if not session.primary:
         listing.warn("the primary volume descriptor is missing, so only Joliet could be read")
-    if session is not sessions[-1]:
+    if not is_last:
         listing.warn("the last session is damaged, so an earlier one was read")
     displaced = 0 if session.start else displacement(listing.image, volume)
     listing.end = session.ends[0]
@@ -56,6 +59,10 @@ def read_iso9660(listing: Listing, sessions: list[Session]) -> FileSystem:
     listing.features |= {name for name, present in features.items() if present}
     listing.boots = session.el_torito
     listing.folders = best.listing.folders
+    listing.legacy_names = best.listing.legacy_names
+    if not session.joliet:
+        # The label may be the only evidence of an encoding.
+        listing.name(volume.raw_label, "cp1252", may_be_utf8=True)
     return FileSystem(
         "highsierra" if volume.sierra else "iso9660",
         session.label,

@@ -145,15 +145,19 @@ class Tree:
 
     def _names(self, record: bytes, more: Extensions, folder: _Folder) -> tuple[str, str]:
         """The best name, and the path by plain names."""
-        raw = record[33 : 33 + record[32]]
+        listing, raw = self.listing, record[33 : 33 + record[32]]
         if self._volume.joliet:
             plain = raw[: len(raw) & ~1].decode("utf-16-be", "replace")
+        elif more.name:
+            plain = legacy(raw, listing.encoding or ("mac-roman" if more.finder else "cp437"))
         else:
-            plain = legacy(raw, "mac_roman" if more.finder else "cp437")
+            usual = "mac-roman" if more.finder else "cp437"
+            plain = listing.name(raw, usual, may_be_utf8=not listing.encoding)
         plain = _VERSION.sub("", plain)
         if plain.strip("."):
             plain = plain.removesuffix(".")
-        name = legacy(more.name, "mac_roman" if more.finder else "cp1252") if more.name else plain
+        usual = "mac-roman" if more.finder else "cp1252"
+        name = listing.name(more.name, usual, may_be_utf8=True) or plain
         plain = clean(plain).replace("/", "_").replace("\\", "_") if plain.strip(".") else "_"
         self.listing.spend("characters in paths", len(folder.plain_path))
         return name, f"{folder.plain_path}/{plain}" if folder.plain_path else plain
@@ -193,6 +197,8 @@ class Tree:
             mac_type=finder.mac_type(more.finder),
             mac_creator=finder.mac_creator(more.finder),
             hidden=bool(self._flags(record) & _HIDDEN) or finder.invisible(more.finder),
-            link=None if more.link is None else clean(legacy(more.link)),
+            link=None
+            if more.link is None
+            else clean(legacy(more.link, listing.encoding or "cp1252")),
         )
         self.items.append(Item(entry, stored, plain))

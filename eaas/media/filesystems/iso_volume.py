@@ -43,6 +43,7 @@ class Descriptor:
     raw: bytes
     sierra: bool = False
     joliet: bool = False
+    encoding: str = "cp1252"
 
     @property
     def block(self) -> int:
@@ -69,11 +70,18 @@ class Descriptor:
     def details(self) -> dict[str, str]:
         return {name: text for name, place in _DETAILS.items() if (text := self._text(*place))}
 
-    def _text(self, at: int, length: int) -> str:
+    @property
+    def raw_label(self) -> bytes:
+        return self._field(40, 32).partition(b"\0")[0].strip()
+
+    def _field(self, at: int, length: int) -> bytes:
         if self.sierra:
             at += 8 if at < 80 else 24
-        raw = self.raw[at : at + length]
-        text = raw.decode("utf-16-be", "replace") if self.joliet else legacy(raw)
+        return self.raw[at : at + length]
+
+    def _text(self, at: int, length: int) -> str:
+        raw = self._field(at, length)
+        text = raw.decode("utf-16-be", "replace") if self.joliet else legacy(raw, self.encoding)
         return clean(text.partition("\0")[0].strip())
 
 

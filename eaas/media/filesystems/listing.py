@@ -1,5 +1,6 @@
 """Gathers one file system's entries: safe and unique paths, limits, and what was damaged."""
 
+import contextlib
 import re
 import unicodedata
 from collections import Counter
@@ -13,6 +14,7 @@ from eaas.base.errors import BadInput
 from eaas.base.text import human_size, printable
 from eaas.media.filesystems.image import DAMAGE, Image, Run, cause, trim
 from eaas.media.filesystems.tree import Entry, Fork
+from eaas.media.name_encodings import decode
 
 MOST_DEPTH = 100
 SIZE_FACTOR = 10
@@ -43,7 +45,7 @@ def legacy(raw: bytes, code_page: str = "cp1252") -> str:
     try:
         return raw.decode()
     except UnicodeDecodeError:
-        return raw.decode(code_page, "replace")
+        return decode(raw, code_page)
 
 
 def moment(fields: Iterable[int], zone: tzinfo | None = None) -> datetime | None:
@@ -73,11 +75,16 @@ class Unreadable:
 
 
 class Listing:
-    def __init__(self, image: Image, title: str, spent: Counter[str]) -> None:
+    def __init__(
+        self, image: Image, title: str, spent: Counter[str], encoding: str | None = None
+    ) -> None:
         """`spent` is shared by a whole image, so that many volumes cannot multiply a limit."""
         self.image = image
         self.title = title
+        self.encoding = encoding
+        self.legacy_names: dict[bytes, str] = {}
         self.entries: list[Entry] = []
+        self.as_stored: list[Entry] = []
         self.folders: list[str] = []
         self.problems: list[str] = []
         self.features: set[str] = set()
@@ -89,7 +96,17 @@ class Listing:
 
     def another(self) -> "Listing":
         """For a second tree of names in the same file system."""
-        return Listing(self.image, self.title, self._spent)
+        return Listing(self.image, self.title, self._spent, self.encoding)
+
+    def name(self, raw: bytes, usual: str, *, may_be_utf8: bool = False) -> str:
+        """A name whose encoding is not recorded. It counts as evidence of that encoding."""
+        if raw.isascii():
+            return raw.decode()
+        if may_be_utf8:
+            with contextlib.suppress(UnicodeDecodeError):
+                return raw.decode()
+        self.legacy_names[raw] = usual
+        return decode(raw, self.encoding or usual)
 
     def spend(self, what: str, amount: int = 1) -> None:
         self._spent[what] += amount
@@ -158,6 +175,7 @@ class Listing:
     def finish(self) -> list[Entry]:
         total = 0
         lost: dict[str, list[str]] = {}
+        self.as_stored = list(self.entries)
         self.entries.sort(key=lambda entry: entry.path)
         for entry in self.entries:
             forks = [entry.data, entry.resource] if entry.resource else [entry.data]

@@ -47,6 +47,12 @@ class FileSystem:
     """What its header says: `system`, `publisher`, `application` and the like."""
     folders: list[str] = field(default_factory=list)
     """Their paths, those of empty ones too."""
+    name_encoding: str | None = None
+    """In which its names were read, if not in the usual Western one."""
+    legacy_names: dict[bytes, str] = field(default_factory=dict)
+    """Those whose letters depend on that, each with the encoding that is usual for it."""
+    as_stored: list[Entry] = field(default_factory=list)
+    """The files in an order that no encoding changes."""
 
 
 @dataclass(frozen=True)

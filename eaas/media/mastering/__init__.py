@@ -28,6 +28,7 @@ def master(
     progress: Progress = unwatched,
     *,
     label: str | None = None,
+    names: str | None = None,
 ) -> Unpacked:
     """The same files with the same dates and label always give the same image."""
     listing = walk(folder)
@@ -37,7 +38,7 @@ def master(
         workspace.mkdir(parents=True, exist_ok=True)
         image = Path(tempfile.mkdtemp(prefix="mastered-", dir=workspace)).resolve() / "disc.iso"
         with tempfile.TemporaryDirectory(dir=image.parent) as scratch:
-            staged = stage(contents, Path(scratch) / "disc")
+            staged = stage(contents, Path(scratch) / "disc", names)
             write_image(staged, folder, image, label or name, sandbox, progress)
         set_volume_date(image, staged.newest, hybrid=staged.hybrid)
     except OSError as error:

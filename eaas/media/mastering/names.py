@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from eaas.base.text import printable
+from eaas.media.name_encodings import decode
 
 JOLIET_LENGTH = 64
 MAC_LENGTH = 31
@@ -39,14 +40,17 @@ def on_joliet(name: str) -> str:
     return _NOT_IN_JOLIET.sub("_", name)
 
 
-def legal(name: str, *, hybrid: bool) -> tuple[str, list[str]]:
-    """The name in characters that the disc can hold, and the causes of any change."""
+def legal(name: str, *, hybrid: bool, encoding: str | None = None) -> tuple[str, list[str]]:
+    """The name in characters that the disc can hold, and the causes of any change.
+
+    `encoding` is that of a name which is not UTF-8.
+    """
     causes = []
     try:
         name.encode()
     except UnicodeEncodeError:
-        code_page = "MacRoman" if hybrid else "Windows-1252"
-        name = os.fsencode(name).decode(code_page, "replace")
+        code_page = "MacRoman" if hybrid else encoding or "Windows-1252"
+        name = decode(os.fsencode(name), code_page)
         causes.append(f"it is not UTF-8, and was read as {code_page}")
     name = unicodedata.normalize("NFC", name)
     if hybrid:

@@ -6,10 +6,12 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from eaas.base.text import printable
 from eaas.media.mastering import names
 from eaas.media.mastering.contents import Contents, File
 from eaas.media.mastering.forks import Fork, write_apple_double
 from eaas.media.mastering.names import shown
+from eaas.media.name_encodings import detect
 
 _MOST_REPORTED = 200
 
@@ -25,8 +27,16 @@ class Staged:
     warnings: list[str]
 
 
-def stage(contents: Contents, root: Path) -> Staged:
-    stager = _Stager(contents.hybrid, max(file.modified for file in contents.files))
+def stage(contents: Contents, root: Path, encoding: str | None = None) -> Staged:
+    """`encoding` is that of the names which are not UTF-8. Without one, it is detected."""
+    stager = _Stager(contents.hybrid, max(file.modified for file in contents.files), encoding)
+    # A Mac name keeps its bytes, and its encoding is chosen when the disc is read.
+    if not (encoding or contents.hybrid) and (legacy := _not_utf8(contents)):
+        found = detect(legacy, "cp1252")
+        stager.encoding = None if found.encoding == "cp1252" else found.encoding
+        stager.changes += (
+            [f"{printable(found.doubt)}. Choose one with --names"] if found.doubt else []
+        )
     for file in contents.files:
         stager.files[file.place.parent].append(file)
     for folder in {*contents.folders, *stager.files}:
@@ -43,6 +53,12 @@ def stage(contents: Contents, root: Path) -> Staged:
     return Staged(root, stager.hybrid, stager.newest, stager.size, stager.punctuation, warnings)
 
 
+def _not_utf8(contents: Contents) -> list[bytes]:
+    places = [*contents.folders, *(file.place for file in contents.files)]
+    parts = sorted({part for place in places for part in place.parts})
+    return [os.fsencode(part) for part in parts if re.search("[\udc80-\udcff]", part)]
+
+
 @dataclass
 class _Entry:
     place: Path
@@ -55,6 +71,7 @@ class _Entry:
 class _Stager:
     hybrid: bool
     newest: int
+    encoding: str | None
     files: dict[Path, list[File]] = field(default_factory=lambda: defaultdict(list))
     folders: dict[Path, set[Path]] = field(default_factory=lambda: defaultdict(set))
     changes: list[str] = field(default_factory=list)
@@ -88,7 +105,9 @@ class _Stager:
         return entries
 
     def _entry(self, place: Path, file: File | None) -> _Entry:
-        name, causes = names.legal(file.name if file else place.name, hybrid=self.hybrid)
+        name, causes = names.legal(
+            file.name if file else place.name, hybrid=self.hybrid, encoding=self.encoding
+        )
         # genisoimage gives a Mac file its Mac name on the Windows side too.
         length = names.MAC_LENGTH if file and file.mac else names.JOLIET_LENGTH
         if len(name) > length:

@@ -11,7 +11,7 @@ from eaas.metadata.records import ArtifactRecord, MediumRecord
 from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api, Page
 from eaas.workflows.artifacts import records
-from eaas.workflows.composition import editing, job, merging
+from eaas.workflows.composition import editing, job, merging, names
 from eaas.workflows.composition.discs import Changed, fingerprint_of
 
 api = Api()
@@ -26,6 +26,11 @@ class Media(Page[MediumRecord]):
 class Order(job.BasedOn):
     order: Places
     """The present place of each medium, from 0, in the order wanted."""
+
+
+class NameEncoding(job.BasedOn):
+    encoding: records.Line | None
+    """Such as `shift_jis`, `mac-japanese` or `cp1251`. With none, it is detected."""
 
 
 class Merge(job.BasedOn):
@@ -75,10 +80,25 @@ async def remove_medium(
     context: RequestContext, id: str, medium: str, query: job.BasedOn
 ) -> Changed:
     """Remove a medium, by its place from 0, and delete the files that only it uses."""
+    place, agent = _place(medium), context.curator().name
+    return await editing.remove_medium(context.installation, id, place, agent, query.based_on)
+
+
+@api.route("PUT", "/artifacts/{id}/media/{medium}/names", "curator")
+async def set_name_encoding(
+    context: RequestContext, id: str, medium: str, body: NameEncoding
+) -> Changed:
+    """Read the file names of a medium, by its place from 0, in another encoding."""
+    agent = context.curator().name
+    return await names.set_name_encoding(
+        context.installation, id, _place(medium), body.encoding, agent, body.based_on
+    )
+
+
+def _place(medium: str) -> int:
     if medium not in map(str, range(MOST_MEDIA)):
         raise NotFound("This artifact has no such medium.")
-    agent = context.curator().name
-    return await editing.remove_medium(context.installation, id, int(medium), agent, query.based_on)
+    return int(medium)
 
 
 @api.route("POST", "/artifacts/{id}/merge", "curator")

@@ -140,7 +140,8 @@ async def find_file(
 @contextlib.contextmanager
 def opened_file(store: Store, medium: Medium, file: MediumFile) -> Iterator[Entry]:
     """Blocks."""
-    with open_image(store.path(medium.sha256 or ""), medium.sessions) as contents:
+    image = store.path(medium.sha256 or "")
+    with open_image(image, medium.sessions, medium.name_encodings) as contents:
         entries = contents.filesystems[file.filesystem : file.filesystem + 1]
         entry = next((e for volume in entries for e in volume.files if e.path == file.path), None)
         if entry is None:

@@ -5,9 +5,10 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from sqlalchemy import select, tuple_
 
+from eaas.base.credits import credit_of, years_in
 from eaas.base.dates import now
 from eaas.base.errors import Conflict, NotFound
 from eaas.base.models import AnyCase, Model, Text
@@ -28,6 +29,7 @@ Line = Annotated[Text, Field(max_length=500)]
 Paragraphs = Annotated[Text, Field(max_length=50_000)]
 
 SYSTEM_DRIVE = "C:/"
+_NUMBER = re.compile(r"\s*[+-]?\d+(\.\d*)?\s*")
 
 _SPELLINGS: dict[Family, str] = {
     "dos": r"(ms|pc)?[ -]?dos\b.*",
@@ -49,6 +51,12 @@ def _families(given: Any) -> Any:
     return list(dict.fromkeys(families))
 
 
+def _credit(given: Any) -> Any:
+    """From a list of artists, too."""
+    is_list = isinstance(given, list) and all(isinstance(name, str) for name in given)
+    return credit_of(given) if is_list else given
+
+
 def _program_path(text: str) -> str:
     path = re.sub(r'^"(.*)"$', r"\1", text).replace("\\", "/")
     drive = SYSTEM_DRIVE if path.upper().startswith(SYSTEM_DRIVE) else ""
@@ -62,8 +70,11 @@ class Description(Model):
     """What a curator says of an artifact. A field that is left out stays as it is."""
 
     title: Annotated[Text, Field(min_length=1, max_length=500)] = "Untitled"
-    artist: Line = ""
+    artist: Annotated[Line, BeforeValidator(_credit)] = ""
+    """Several are separated by semicolons."""
     year: Annotated[int, Field(ge=1900, le=2200)] | None = None
+    display_date: Annotated[Text, Field(max_length=100)] = ""
+    """The date as written, such as `c. 1997` or `1996-1998`. Without a `year`, it gives one."""
     description: Paragraphs = ""
     instructions: Paragraphs = ""
     """How to interact with it."""
@@ -83,6 +94,34 @@ class Description(Model):
     If empty, the likeliest one that the environment runs.
     """
     environment: Identifier | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _date_gives_year(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        fields = dict(given)
+        year = fields.get("year")
+        if isinstance(year, str) and not _NUMBER.fullmatch(year) and years_in(year[:200]):
+            fields.setdefault("display_date", fields.pop("year"))
+        if isinstance(written := fields.get("display_date"), int):
+            fields["display_date"] = written = str(written)
+        if isinstance(written, str) and (years := years_in(written[:200])):
+            fields.setdefault("year", years.start)
+        return fields
+
+    def changes_to(self, artifact: Artifact) -> dict[str, dict[str, Any]]:
+        """The value of each field that differs, `from` and `to`."""
+        wanted = self.model_dump(exclude_unset=True)
+        # Pages show the written date, which must not hide a year that contradicts it.
+        year = wanted.get("year", artifact.year)
+        if year != artifact.year and year not in years_in(artifact.display_date):
+            wanted.setdefault("display_date", "")
+        return {
+            name: {"from": getattr(artifact, name), "to": value}
+            for name, value in wanted.items()
+            if getattr(artifact, name) != value
+        }
 
 
 def sort_key(title: str) -> str:
@@ -174,11 +213,7 @@ async def apply_description(
 ) -> None:
     """The event keeps each old value, so that nothing a person typed is lost."""
     await check_description(transaction, artifact.id, description)
-    changes = {
-        name: {"from": getattr(artifact, name), "to": value}
-        for name, value in description.model_dump(exclude_unset=True).items()
-        if getattr(artifact, name) != value
-    }
+    changes = description.changes_to(artifact)
     others = artifact.known_as("archival id")
     if description.archival_id in others:
         # One of its other archival ids changes places with the first.

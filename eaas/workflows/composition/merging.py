@@ -46,7 +46,7 @@ from eaas.workflows.removal.rows import delete_artifact_rows
 from eaas.workflows.review.evaluation import refresh_rating
 
 _FILLED_IN = ("artist", "year", "description", "instructions", "rights")
-_INHERITED = ("kind", "artist", "year", "rights", "access", "downloads")
+_INHERITED = ("kind", "artist", "year", "display_date", "rights", "access", "downloads")
 # An artifact's past is worked out from these, so another's must not pass for its own.
 _OF_ONE_ARTIFACT = ("ingestion", "modification", "publication", "withdrawal")
 
@@ -107,6 +107,8 @@ async def _take_description(
         )
     else:
         changes = {n: getattr(other, n) for n in _FILLED_IN if not getattr(artifact, n)}
+        if "year" in changes and not artifact.display_date:
+            changes["display_date"] = other.display_date
         artifact.thumbnail = artifact.thumbnail or other.thumbnail
     if other.published_at and not artifact.published_at:
         notes.append(f"“{other.title}” was published, and the merged work is not.")

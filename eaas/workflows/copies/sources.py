@@ -102,6 +102,8 @@ async def opened(store: Store, medium: Medium) -> AsyncIterator[Disc]:
     path = store.path(medium.sha256 or "")
     if not await asyncio.to_thread(path.is_file):
         raise BadInput(f"{medium.name}: missing from the store; run `eaas verify`")
-    async with entered_in_thread(open_image(path, medium.sessions)) as contents:
+    async with entered_in_thread(
+        open_image(path, medium.sessions, medium.name_encodings)
+    ) as contents:
         volumes = enumerate(contents.filesystems)
         yield Disc({(n, entry.path): entry for n, volume in volumes for entry in volume.files})

@@ -54,6 +54,7 @@ class _Volume:
     sessions: Sequence[int]
     place: int
     files: Sequence[FoundFile]
+    name_encodings: Sequence[str | None]
 
 
 async def list_projectors(installation: Installation, environment_id: str) -> list[Projector]:
@@ -100,6 +101,7 @@ async def name_held(
         medium.sessions,
         projector.filesystem,
         [f for f in files if (f.medium, f.filesystem) == (projector.medium, projector.filesystem)],
+        medium.name_encodings,
     )
     source = f"{projector.path} of “{artifact.title}” ({artifact.id})"
     return await _install(installation, environment_id, volume, projector, opens, source, agent)
@@ -116,7 +118,8 @@ async def name_file(
             medium = master(folder, workspace, sandbox, unwatched)
             assert medium.image
             found = survey(Source(path, medium), medium.image, workspace, sandbox, unwatched)
-            return _Volume(medium.image, medium.sessions, 0, found.filesystems[0].files)
+            first = found.filesystems[0]
+            return _Volume(medium.image, medium.sessions, 0, first.files, [first.name_encoding])
 
         volume = await asyncio.to_thread(examine)
         projector = next((file for file in volume.files if file.path == path.name), None)
@@ -212,7 +215,7 @@ def _write_parts(
     volume: _Volume, projector: PurePosixPath, folder: PurePosixPath, workspace: Path
 ) -> Path:
     parts: dict[str, Path] = {}
-    with open_image(volume.image, volume.sessions) as contents:
+    with open_image(volume.image, volume.sessions, volume.name_encodings) as contents:
         for entry in contents.filesystems[volume.place].files:
             path = PurePosixPath(entry.path)
             if entry.link is None and path.is_relative_to(projector.parent):

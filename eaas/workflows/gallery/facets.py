@@ -7,6 +7,7 @@ from datetime import datetime
 
 from sqlalchemy import func, select
 
+from eaas.base.credits import artists_in
 from eaas.base.models import Model
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.artifacts import Artifact
@@ -69,6 +70,10 @@ async def count_facets(installation: Installation, audience: Audience) -> Facets
         return kept.facets
 
 
+def _artist_with(term: str, credit: str) -> str:
+    return next((name for name in artists_in(credit) if facet_term("artist", name) == term), credit)
+
+
 async def _count(transaction: Transaction, audience: Audience) -> Facets:
     works = select(func.count()).select_from(Artifact).where(on_show(audience))
     by_term = works.join(SearchTerm).add_columns(SearchTerm.term).group_by(SearchTerm.term)
@@ -100,7 +105,8 @@ async def _count(transaction: Transaction, audience: Audience) -> Facets:
         ],
         artist=[
             Choice(value=name, name=name, count=count)
-            for count, _, name in sorted(artists, key=lambda row: row.term)
+            for count, term, credit in sorted(artists, key=lambda row: row.term)
+            for name in [_artist_with(term, credit)]
         ],
         fidelity=[
             Choice(value=level, name=name, count=count)

@@ -38,13 +38,15 @@ class Inspection(Model):
     proposal: Proposal
 
 
-async def inspect(data: Path, path: Path, progress: Progress) -> Inspection:
+async def inspect(
+    data: Path, path: Path, progress: Progress, names: str | None = None
+) -> Inspection:
     settings = load_settings(data)
     sandbox = Sandbox.from_settings(settings)
     with tempfile.TemporaryDirectory(prefix="eaas-") as temporary:
         workspace = Path(temporary)
         sources, surveys, warnings = await in_thread(
-            lambda told: _examine(path, workspace, sandbox, told), progress
+            lambda told: _examine(path, workspace, sandbox, told, names), progress
         )
         # With no catalogue yet, one that is thrown away knows the shipped environments.
         if not await asyncio.to_thread(has_catalogue, data):
@@ -72,11 +74,11 @@ async def inspect(data: Path, path: Path, progress: Progress) -> Inspection:
 
 
 def _examine(
-    path: Path, workspace: Path, sandbox: Sandbox, progress: Progress
+    path: Path, workspace: Path, sandbox: Sandbox, progress: Progress, names: str | None
 ) -> tuple[list[Source], list[Survey], list[str]]:
     bags = unbag([path], workspace, progress)
     with bags.naming_origins():
         arrangement = arrange(bags.paths)
-        sources = unpack_all(arrangement, workspace, sandbox, progress)
-        surveys = [survey(s, s.medium.image, workspace, sandbox, progress) for s in sources]
+        sources = unpack_all(arrangement, workspace, sandbox, progress, names)
+        surveys = [survey(s, s.medium.image, workspace, sandbox, progress, names) for s in sources]
     return sources, surveys, bags.warnings + arrangement.warnings

@@ -42,11 +42,13 @@ async def ingest(
     agent: str,
     publish: bool = False,
     overwrite: bool = False,
+    names: str | None = None,
     progress: Progress = unwatched,
 ) -> Ingested:
     """Make one artifact of the paths.
 
     In one that is held already, only `overwrite` changes a value that a person gave.
+    `names` is the encoding of its file names, which is otherwise detected.
     """
     database, store = installation.database, installation.store
     if description.environment:
@@ -57,14 +59,14 @@ async def ingest(
             stack.enter_context(needing_room(f"{', '.join(map(str, paths[:3]))}: not ingested"))
             workspace = await stack.enter_async_context(entered_in_thread(store.staging()))
             delivery = await in_thread(
-                lambda p: receive(installation, paths, workspace, p), progress
+                lambda p: receive(installation, paths, workspace, p, names), progress
             )
             async with database.read() as transaction:
                 known = await holder_of(transaction, delivery) is not None
             new = None
             if not known:
                 surveys = await in_thread(
-                    lambda p: characterise(installation, delivery, p), progress
+                    lambda p: characterise(installation, delivery, p, names), progress
                 )
                 new = await prepare_artifact(installation, delivery, surveys, description)
             progress("Storing", None)

@@ -30,11 +30,19 @@ from eaas.metadata.survey import statements
 from eaas.metadata.survey.objects import links
 from eaas.metadata.survey.statements import premis, text_at
 from eaas.workflows.artifacts.records import Description
+from eaas.workflows.artifacts.spreadsheet.columns import read_date
 from eaas.workflows.ingest.mets_files import MetsPackage, is_mets, mets_in, read_package, verify
 from eaas.workflows.ingest.rights import limits_in
 
-_LONGEST = {"title": 500, "artist": 500, "archival_id": 500, "program": 500}
+_LONGEST = {"title": 500, "artist": 500, "display_date": 100, "archival_id": 500, "program": 500}
 _LONGEST_PARAGRAPHS = 50_000
+
+
+def _says_more_than_a_year(date: str) -> bool:
+    try:
+        return "display_date" in read_date(date)
+    except ValueError:
+        return False
 
 
 def describe(package: MetsPackage) -> tuple[Description, list[tuple[str, str]]]:
@@ -48,6 +56,7 @@ def describe(package: MetsPackage) -> tuple[Description, list[tuple[str, str]]]:
         "title": " ".join(said.get("title", [root.get("LABEL", "")])[0].split()),
         "artist": " ".join("; ".join(said.get("creator", ())).split()),
         "year": years[0] if years else None,
+        "display_date": next(filter(_says_more_than_a_year, said.get("date", ())), None),
         "description": "\n\n".join(said.get("description", ())),
         "rights": "\n\n".join(said.get("rights", []) + statements.rights(everything)),
         "archival_id": found[0][1] if found else None,

@@ -72,6 +72,14 @@ onSubmit(form("adding"), async (data, tell) => {
   return reload({ notes: ["The medium has arrived.", ...job.notes] });
 });
 
+if (panel.querySelector("#media-names")) {
+  onSubmit(form("names"), async (data) => {
+    const body = { ...seen, encoding: data.get("encoding") || null };
+    const { notes } = await call("PUT", `${route}/media/${data.get("medium")}/names`, { body });
+    return reload({ notes });
+  });
+}
+
 const other = part(form("merging"), "input", HTMLInputElement);
 other.addEventListener("input", async () => {
   const typed = other.value;

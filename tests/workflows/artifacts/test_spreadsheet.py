@@ -1,12 +1,23 @@
+import csv
+import io
+import os
+import subprocess
+import sys
+
 import pytest
 from sqlalchemy import select
 
-from eaas.base.errors import BadInput
+from eaas.base.credits import years_in
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.events import Event
-from eaas.workflows.artifacts.records import Description
-from eaas.workflows.artifacts.spreadsheet.columns import header_score, year_of
+from eaas.metadata.dublin_core import statements
+from eaas.workflows.accounts.access import STAFF
+from eaas.workflows.archive.export.collection import collection_csv
+from eaas.workflows.artifacts.records import Description, describe, set_published
+from eaas.workflows.artifacts.spreadsheet.columns import header_score, read_date
 from eaas.workflows.artifacts.spreadsheet.importing import import_descriptions
+from eaas.workflows.gallery.facets import count_facets
+from eaas.workflows.gallery.search import Search, find_works
 
 HELD = {
     "cafe": ("Café.ISO", "0042"),
@@ -70,7 +81,7 @@ async def test_errors_stop_everything_unless_skipped(take, installation):
     text = (
         "file,identifier,year,platforms,environment\n"
         "café,,1998\n\ndisc,,1998\nlost.iso,,\ndisc.nrg,0042,\n,,1998\n"
-        "rain,,1996-98,Amiga,amiga\ndisc.iso,1.2E+15,#REF!,,,extra\n"
+        "rain,,soon,Amiga,amiga\ndisc.iso,1.2E+15,#REF!,,,extra\n"
     )
     report = await take(text)
     expected = [
@@ -78,7 +89,7 @@ async def test_errors_stop_everything_unless_skipped(take, installation):
         (5, "A (file)", "no artifact has the file name"),
         (6, "B (identifier)", "belongs to “cafe”"),
         (7, None, "no id"),
-        (8, "C (year)", "not one year"),
+        (8, "C (year)", "names no year"),
         (8, "E (environment)", "no environment"),
         (8, "D (platforms)", "Amiga"),
         (9, "C (year)", "#REF!"),
@@ -105,8 +116,69 @@ async def test_neither_of_two_rival_rows_is_taken(take, rows):
 
 async def test_rival_columns(take):
     assert (await take("file,Date,Year\nrain,today,1997")).ignored_columns == ["B (Date)"]
-    with pytest.raises(BadInput, match=r"B \(Creator\) and C \(Author\)"):
-        await take("file,Creator,Author\n")
+    report = await take("file,dc.date.created,dc.date.issued\nrain,1996,1997\ncafé,,1998")
+    (error,) = report.errors
+    assert "B (dc.date.created) and C (dc.date.issued) both give the year" in error.cause
+    assert [change.fields["year"]["to"] for change in report.changes] == [1998]
+
+
+@pytest.mark.parametrize(
+    ("text", "fields"),
+    [
+        ("dc.creator,dc.creator\nrain,Ann Ames,Bo Berg", {"artist": "Ann Ames; Bo Berg"}),
+        ("Artist 1,Artist 2,Artist 3\nrain,Ann,,Bo", {"artist": "Ann; Bo"}),
+        ('dc.contributor.author[]\nrain,"Ames, Ann||Berg, Bo"', {"artist": "Ames, Ann; Berg, Bo"}),
+        (
+            "dc.title[en],dc.date.issued,dc.contributor.author\nrain,Rain,1997,Ann Ames",
+            {"title": "Rain", "year": 1997, "artist": "Ann Ames"},
+        ),
+        ("dc.title[fr],dc.title,dc.title.alternative\nrain,Pluie,Rain,Wet", {"title": "Rain"}),
+        ("Dublin Core:Title,dc.date.accessioned\nrain,Rain,2020", {"title": "Rain"}),
+        (
+            "Rights,Rights,Platform,OS\nrain,A,B,Mac,DOS",
+            {"rights": "A\n\nB", "platforms": ["mac", "dos"]},
+        ),
+        ("date\nrain,c. 1997", {"year": 1997, "display_date": "c. 1997"}),
+        ("date\nrain,1996-1998", {"year": 1996, "display_date": "1996-1998"}),
+        ("date\nrain,n.d.", {"display_date": "n.d."}),
+        ("year,display date\nrain,1998,1996-98", {"year": 1998, "display_date": "1996-98"}),
+    ],
+)
+async def test_repeated_and_qualified_columns_and_written_dates(take, text, fields):
+    (change,) = (await take(f"filename,{text}")).changes
+    assert {name: values["to"] for name, values in change.fields.items()} == fields
+
+
+@pytest.mark.both_engines
+async def test_each_artist_is_found_and_exported(take, installation):
+    await take("file,creator,creator,date\nrain,Ann Ames,Bo Berg,c. 1997\ncafé,Bo Berg,,1999")
+    record = await set_published(installation, "rain", True, "a")
+    await set_published(installation, "cafe", True, "a")
+    assert (record.artist, record.artists) == ("Ann Ames; Bo Berg", ["Ann Ames", "Bo Berg"])
+    assert [text for name, text in statements(record) if name in ("creator", "date")] == [
+        *("Ann Ames", "Bo Berg", "1997", "c. 1997")
+    ]
+    facets = await count_facets(installation, STAFF)
+    counts = {each.name: each.count for each in facets.artist}
+    assert counts == {"Ann Ames": 1, "Bo Berg": 2, "Old": 2}
+    for artist, ids in {"bo berg": ["cafe", "rain"], record.artist: ["rain"]}.items():
+        found, _ = await find_works(installation, STAFF, Search(artist=artist), limit=9)
+        assert [work.id for work in found] == ids
+    exported = (await collection_csv(installation)).decode("utf-8-sig")
+    assert list(csv.DictReader(io.StringIO(exported)))[2]["display_date"] == "c. 1997"
+    again = await take(exported)
+    assert (again.errors, again.changes) == ([], [])
+
+
+async def test_a_written_date_gives_way_to_a_year_that_contradicts_it(take, installation):
+    await take("file,date\nrain,1996-98")
+    for year, written in ((1998, "1996-98"), (2001, "")):
+        record = await describe(installation, "rain", Description(year=year), "a")
+        assert (record.year, record.display_date) == (year, written)
+    record = await describe(installation, "rain", Description(year="1990s", artist=["A", "B"]), "a")
+    assert (record.year, record.display_date, record.artist) == (1990, "1990s", "A; B")
+    await take("file,date\nrain,1990")
+    assert (await held(installation, "rain")).display_date == ""
 
 
 def test_every_field_is_a_column():
@@ -115,10 +187,27 @@ def test_every_field_is_a_column():
 
 def test_years():
     for text in ("1997", "1,997", "1997,00", "1997-05", "May 1997", "1/2/1997", "1997-05-01 10:00"):
-        assert year_of(text) == "1997"
-    for text in ("1997-98", "2003-04", "1997-1999", "1990s", "c. 1997", "35551", "1905-06-19"):
+        assert read_date(text) == {"year": "1997"}
+    spans = {"1999-01/2001": (1999, 2001), "1998–02": (1998, 2002), "2003-04": (2003, 2004)}
+    spans |= {"[199-]": (1990, 1999), "late 1990s": (1990, 1999), "1997?": (1997, 1997)}
+    for text, (first, last) in spans.items():
+        assert read_date(text) == {"display_date": text}
+        assert years_in(text) == range(first, last + 1)
+    for text in ("soon", "35551", "1905-06-19"):
         with pytest.raises(ValueError, match=text):
-            year_of(text)
+            read_date(text)
+
+
+def test_a_terminal_without_our_signs_gets_stand_ins(eaas, published, tmp_path):
+    (tmp_path / "list.csv").write_text(f"id,title\n{published},“Été” 雨\n")
+    plain = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    command = ["descriptions", "import", tmp_path / "list.csv", "--dry-run", "--data", eaas.data]
+    variables = os.environ | plain | {"EAAS_DATABASE_URL": eaas.database_url or ""}
+    done = subprocess.run(
+        [sys.executable, "-m", "eaas", *command], capture_output=True, env=variables
+    )
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert b'title: "Probe" -> ""Ete" \\u96e8"' in done.stdout
 
 
 def test_the_command(eaas, probe, tmp_path):

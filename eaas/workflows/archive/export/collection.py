@@ -11,7 +11,8 @@ from eaas.workflows.artifacts.records import Description
 
 
 async def collection_csv(installation: Installation) -> bytes:
-    fields = ["id", *(field for field in Description.model_fields if field != "downloads")]
+    later = ("downloads", "display_date")
+    fields = ["id", *(field for field in Description.model_fields if field not in later)]
     async with installation.database.read() as transaction:
         query = select(Artifact).order_by(Artifact.sort_title, Artifact.id)
         artifacts = list(await transaction.scalars(query))
@@ -23,9 +24,10 @@ async def collection_csv(installation: Installation) -> bytes:
             sum(medium.size for medium in artifact.media),
             [medium.sha256 for medium in artifact.media if medium.sha256],
             "yes" if artifact.downloads else "no",
+            artifact.display_date,
         ]
         for artifact in artifacts
     )
     # A new column comes last, for programs that count them.
-    header = [*fields, "published", "media", "bytes", "sha256", "downloads"]
+    header = [*fields, "published", "media", "bytes", "sha256", *later]
     return await asyncio.to_thread(lambda: csv_document([header, *rows]))

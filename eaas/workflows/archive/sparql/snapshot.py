@@ -8,6 +8,7 @@ from typing import Any
 from pyoxigraph import Literal, NamedNode, RdfFormat, Triple, serialize
 from sqlalchemy import select
 
+from eaas.base.credits import artists_in
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.media import Medium, MediumFile
 from eaas.catalog.tables.scans import ScanFile, ScanFolder, ScanNote
@@ -53,8 +54,9 @@ def _artifact(row: Any) -> Iterator[Triple]:
         ("dcterms:identifier", row.id),
         ("dcterms:identifier", row.archival_id),
         ("dcterms:title", row.title),
-        ("dcterms:creator", row.artist),
+        *(("dcterms:creator", artist) for artist in artists_in(row.artist)),
         ("dcterms:date", row.year and str(row.year)),
+        ("dcterms:created", row.display_date),
         ("dcterms:description", row.description),
         ("dcterms:rights", row.rights),
         ("eaas:kind", row.kind),

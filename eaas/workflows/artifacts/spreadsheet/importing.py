@@ -66,7 +66,7 @@ async def import_descriptions(
     return Report(
         applied=applied,
         sheet=table.sheet,
-        columns={meaning: str(column) for meaning, column in columns.items()},
+        columns={meaning: ", ".join(map(str, its)) for meaning, its in columns.items()},
         ignored_columns=[str(column) for column in (*unknown, *_unheaded(table))],
         changes=[change for _, change in changes],
         unchanged=len(edits) - len(changes),
@@ -87,11 +87,7 @@ async def _apply(installation: Installation, edits: list[Edit], agent: str) -> N
 
 
 def _change(edit: Edit) -> Change:
-    fields = {
-        name: {"from": old, "to": new}
-        for name, new in edit.description.model_dump(exclude_unset=True).items()
-        if (old := getattr(edit.artifact, name)) != new
-    }
+    fields = edit.description.changes_to(edit.artifact)
     return Change(edit.row, edit.artifact.id, edit.artifact.title, fields)
 
 

@@ -13,7 +13,7 @@ from eaas.base.models import cause, location
 from eaas.base.spreadsheet import Row, Table, Unreadable
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.workflows.artifacts.records import Description
-from eaas.workflows.artifacts.spreadsheet.columns import Column, year_of
+from eaas.workflows.artifacts.spreadsheet.columns import Column, one_value, read_date
 
 
 class Mismatch(Exception):
@@ -150,6 +150,8 @@ class _Draft:
     row: int
     artifact: Artifact | None = None
     values: dict[str, str] = field(default_factory=dict)
+    columns: dict[str, Column] = field(default_factory=dict)
+    """For each meaning, the first that the row fills."""
     description: Description | None = None
     faults: list[tuple[str | Column, str]] = field(default_factory=list)
     """The column or its meaning, and the cause."""
@@ -157,7 +159,7 @@ class _Draft:
 
 def plan(
     table: Table,
-    columns: dict[str, Column],
+    columns: dict[str, list[Column]],
     artifacts: Iterable[Artifact],
     environments: Collection[str],
 ) -> tuple[list[Edit], list[RowError]]:
@@ -179,21 +181,29 @@ def plan(
         if draft.artifact and draft.description and not draft.faults
     ]
     errors = [
-        RowError(draft.row, str(columns.get(str(column), column)) or None, reason)
+        RowError(draft.row, str(draft.columns.get(str(column), column)) or None, reason)
         for draft in drafts
         for column, reason in draft.faults
     ]
     return edits, errors
 
 
-def _read(row: Row, table: Table, columns: dict[str, Column]) -> _Draft:
+def _read(row: Row, table: Table, columns: dict[str, list[Column]]) -> _Draft:
     draft = _Draft(row.number)
-    for meaning, column in columns.items():
-        cell = row.cells[column.index] if column.index < len(row.cells) else ""
-        if isinstance(cell, Unreadable):
-            draft.faults.append((meaning, cell.cause))
-        elif cell:
-            draft.values[meaning] = cell
+    for meaning, alike in columns.items():
+        filled = {}
+        for column in alike:
+            cell = row.cells[column.index] if column.index < len(row.cells) else ""
+            if isinstance(cell, Unreadable):
+                draft.faults.append((column, cell.cause))
+            elif cell:
+                filled[column] = cell
+        if filled:
+            draft.columns[meaning] = next(iter(filled))
+            try:
+                draft.values[meaning] = one_value(meaning, filled)
+            except ValueError as error:
+                draft.faults.append((meaning, str(error)))
     width = len(table.header.cells)
     if table.sheet is None and any(row.cells[width:]):
         reason = "more cells than headings; put text that holds the separator in quotation marks"
@@ -223,7 +233,9 @@ def _validate(draft: _Draft, environments: Collection[str]) -> None:
     fields = {name: text for name, text in draft.values.items() if name in Description.model_fields}
     if year := fields.pop("year", None):
         try:
-            fields["year"] = year_of(year)
+            # A certain year replaces a date that was written as uncertain.
+            fields = {"display_date": ""} | read_date(year) | fields
+            draft.columns.setdefault("display_date", draft.columns["year"])
         except ValueError as error:
             draft.faults.append(("year", str(error)))
     if (environment := fields.get("environment")) and environment.lower() not in environments:

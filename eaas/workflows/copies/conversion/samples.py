@@ -10,7 +10,7 @@ from pathlib import Path
 from sqlalchemy import select
 
 from eaas.base.errors import BadInput
-from eaas.catalog.tables.media import Medium, MediumFile
+from eaas.catalog.tables.media import Medium, MediumFile, name_encodings
 from eaas.media.characterise import characterise_files
 from eaas.media.filesystems import open_image
 from eaas.media.findings import Facts, FoundFile
@@ -27,13 +27,17 @@ class Sample:
     """The file itself, or the image that holds it."""
     filesystem: int | None = None
     sessions: tuple[int, ...] = ()
+    name_encodings: tuple[str | None, ...] = ()
 
     def as_file(self, spare: Path) -> Path:
         """Blocks. A file on a medium is written to `spare`."""
         if self.filesystem is None:
             return self.path
         try:
-            with open_image(self.path, self.sessions) as contents, spare.open("wb") as file:
+            with (
+                open_image(self.path, self.sessions, self.name_encodings) as contents,
+                spare.open("wb") as file,
+            ):
                 sides = contents.filesystems[self.filesystem : self.filesystem + 1]
                 for entry in (e for side in sides for e in side.files if e.path == self.name):
                     file.writelines(entry.data.chunks())
@@ -68,15 +72,17 @@ async def from_collection(converter: Converter, size: int) -> list[Sample]:
     installation, draw = converter.installation, _Draw(converter, size)
     query = (
         select(MediumFile.record, MediumFile.filesystem, Medium.sha256, Medium.sessions)
+        .add_columns(Medium.filesystems)
         .join(Medium, Medium.id == MediumFile.medium_id)
         .where(MediumFile.size > 0, Medium.sha256.is_not(None))
     )
     async with installation.database.read() as transaction:
         async for rows in (await transaction.stream(query)).partitions(_ROWS_AT_ONCE):
-            for record, filesystem, sha256, sessions in rows:
+            for record, filesystem, sha256, sessions, volumes in rows:
                 assert sha256
                 file, image = FoundFile.model_validate(record), installation.store.path(sha256)
-                draw.offer([Sample(file.path, file, image, filesystem, tuple(sessions))])
+                names = tuple(name_encodings(volumes))
+                draw.offer([Sample(file.path, file, image, filesystem, tuple(sessions), names)])
     return draw.samples
 
 
