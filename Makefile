@@ -20,6 +20,7 @@ lint: tools
 	$(BIN)/lint-imports
 	node_modules/.bin/biome ci --error-on-warnings
 	node_modules/.bin/tsc
+	node_modules/.bin/tsc -p emulators
 
 # Compiled first, since tests start eaas hundreds of times and Python may be told to keep no cache.
 test: tools

@@ -40,5 +40,14 @@ def resources_for(environment: Environment) -> dict[str, int]:
     return {WORK: 1, f"{EMULATOR}{environment.emulator}-{environment.machine.architecture}": 1}
 
 
+def guest_megabytes(environment: Environment) -> int:
+    """An environment that raises its emulator's limit is taken to need all of it."""
+    machine = environment.machine
+    program = emulator_descriptions()[environment.emulator].executable(machine.architecture)
+    if program.usual_memory_mb and machine.memory_mb <= int(program.machine.get("memory_mb", 0)):
+        return min(program.usual_memory_mb, machine.memory_mb)
+    return machine.memory_mb
+
+
 def memory_for(environment: Environment) -> int:
-    return (environment.machine.memory_mb + _MEGABYTES_BESIDE_THE_GUEST) * 2**20
+    return (guest_megabytes(environment) + _MEGABYTES_BESIDE_THE_GUEST) * 2**20

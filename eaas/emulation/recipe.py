@@ -83,6 +83,8 @@ class Recipe(Model):
     """Each is a template for one argument."""
     variables: tuple[Annotated[str, Field(pattern=r"^\w+=")], ...] = ()
     files: tuple[File, ...] = ()
+    python_modules: tuple[Annotated[str, Field(pattern=r"^\w+$")], ...] = ()
+    """Libraries in pure Python that are installed with eaas. Each is linked in its folder."""
     media: Literal["images", "files", "drives"] = "images"
     """`files` unpacks the medium that holds the program to start, and `drives` all of them."""
     all_media: bool = False

@@ -53,6 +53,8 @@ class Executable(Model):
     capabilities: tuple[Capability, ...]
     machine: dict[str, Any] = {}
     """The fields of `machine` that an environment may set, each with its default."""
+    usual_memory_mb: Annotated[int, Field(ge=1)] | None = None
+    """What a session takes, where `machine.memory_mb` is a limit that few works come near."""
 
 
 class RomForm(Model):

@@ -18,6 +18,7 @@ programs:
       - lib/girepository-1.0/WebKit2-4.1.typelib
     capabilities: [sound, pause, reset]
     machine: {memory_mb: 1024}
+    usual_memory_mb: 400
 downloads:
   - name: ruffle
     version: 0.6.0
@@ -32,7 +33,9 @@ x11:
   files:
     - {source: start.sh.j2, target: start.sh}
     - {source: browser, target: browser}
-    - {source: site, target: pages}
+    - {source: pages, target: pages}
+  # warcio needs six.
+  python_modules: [warcio, six]
   drives: {cdrom: 4, floppy: 2}
   ready_file: ready
   web_archives: true

@@ -11,7 +11,7 @@ import psutil
 from eaas.base.sandbox import Sandbox
 from eaas.base.settings import Settings
 from eaas.client import Client, Picture
-from eaas.cluster.resources import memory_for
+from eaas.cluster.resources import guest_megabytes
 from eaas.emulation.emulator import RunContext
 from eaas.emulation.environment import Screen
 from eaas.emulation.janitor import Janitor
@@ -124,7 +124,7 @@ async def _measure(site, page, flash, folder, quick):
             async with _watched(site, page) as waited:
                 ours.append(waited)
     own, peer = median(ours), median(peers)
-    placed = memory_for(shipped("web")) // 2**20
+    placed = guest_megabytes(shipped("web"))
     detail = f"{own:.2f} s; bare WebKitGTK {peer:.2f} s"
     return [
         Result("Web: request to first picture", own / peer, "× peer", detail, at_most=1.5),

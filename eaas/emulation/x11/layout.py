@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import importlib.util
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -75,6 +76,7 @@ class Layout:
         self._link_rom()
         self._link_web_archives()
         self._link_folders()
+        self._link_python_modules()
         for disk in self._disks.all:
             (self.folder / disk.path.name).symlink_to(disk.path)
         program = None
@@ -110,6 +112,16 @@ class Layout:
                 (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (self.folder / name).symlink_to(folder)
                 self.readable.append(folder)
+
+    def _link_python_modules(self) -> None:
+        for name in self._recipe.python_modules:
+            if not ((spec := importlib.util.find_spec(name)) and spec.origin):
+                raise Unavailable(f"{self._description.name} needs the Python package {name}.")
+            path = (
+                Path(spec.origin).parent if spec.submodule_search_locations else Path(spec.origin)
+            )
+            (self.folder / path.name).symlink_to(path.resolve())
+            self.readable.append(path.resolve())
 
     def _link_discs(self) -> None:
         for number, medium in enumerate(self._view_path.media):

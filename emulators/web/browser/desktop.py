@@ -65,7 +65,7 @@ class Desktop:
         view.connect("create", self._open_popup)
         view.connect("close", self._close)
         view.connect("script-dialog", self._ask)
-        view.connect("show-option-menu", lambda v, menu, _, at: show_options(v, menu, at) or True)
+        view.connect("show-option-menu", show_options)
         view.connect("web-process-terminated", self._terminated)
         view.connect("notify::title", lambda *_: self._update_bar())
         view.get_back_forward_list().connect("changed", lambda *_: self._update_bar())

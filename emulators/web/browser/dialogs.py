@@ -44,8 +44,10 @@ class Message(Gtk.EventBox):  # type: ignore[misc]
         self._on_closed()
 
 
-def show_options(view: WebKit2.WebView, menu: WebKit2.OptionMenu, place: Gdk.Rectangle) -> None:
-    """The list of a `select`."""
+def show_options(
+    view: WebKit2.WebView, menu: WebKit2.OptionMenu, _: Gdk.Event, place: Gdk.Rectangle
+) -> bool:
+    """The list of a `select`, in place of WebKit's own."""
     rows = Gtk.ListBox()
     chosen = None
     for number in range(menu.get_n_items()):
@@ -74,3 +76,4 @@ def show_options(view: WebKit2.WebView, menu: WebKit2.OptionMenu, place: Gdk.Rec
     if chosen:
         rows.select_row(chosen)
         chosen.grab_focus()
+    return True

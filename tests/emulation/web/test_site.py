@@ -3,9 +3,13 @@
 import gzip
 import http.client
 import io
+import shutil
 import struct
+import subprocess
 import sys
 import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
 from urllib.parse import quote, urlsplit
 
 import av
@@ -14,10 +18,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eaas.base import resources
-from emulators.web.site import charsets, markup
-from emulators.web.site.discs import Discs
-from emulators.web.site.server import Site
-from emulators.web.site.web_archives import WebArchives
+from emulators.web.pages import charsets, markup
+from emulators.web.pages.discs import Discs
+from emulators.web.pages.server import Site
+from emulators.web.pages.web_archives import WebArchives
 from tests.support.browser_engine import flash_movie
 from tests.support.web_archives import packed, record
 from tests.support.web_pages import midi_note
@@ -198,7 +202,7 @@ RECORDS = [
     record(
         "http://a.example/a%20b",
         b"2\r\nch\r\n3\r\nunk\r\n0\r\n\r\n",
-        "200 OK\r\nTransfer-Encoding: chunked",
+        "200 OK\r\nTransfer-Encoding: Chunked",
     ),
     record("http://a.example/z", gzip.compress(b"zip"), "200 OK\r\nContent-Encoding: gzip"),
     record("http://a.example/r", b"bare", kind="resource"),
@@ -212,6 +216,26 @@ def test_every_form_of_archive_is_read(form, tmp_path):
     bodies = [archives.find(f"https://a.example/{p}").body for p in ("r", "z?1", "a b", "again")]
     assert bodies == [b"bare", b"zip", b"chunk", b"x" * 200_000]
     assert (archives.find("http://a.example/none"), archives.damaged) == (None, False)
+
+
+@pytest.mark.skipif(not shutil.which("wget"), reason="needs wget")
+@pytest.mark.parametrize("options", [[], ["--no-warc-compression"]])
+def test_a_crawl_by_wget_is_read(options, tmp_path):
+    files = {"index.html": b'<a href="a b.swf">on</a><a href="sub">in</a>', "a b.swf": MOVIE}
+    (tmp_path / "site/sub").mkdir(parents=True)
+    for name, content in files.items():
+        (tmp_path / "site" / name).write_bytes(content)
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path / "site")
+    with HTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.05]).start()
+        home = f"http://127.0.0.1:{server.server_port}/"
+        command = ["wget", "--no-config", "--no-proxy", "-qr", "--warc-file=crawl", *options, home]
+        subprocess.run(command, cwd=tmp_path)
+        server.shutdown()
+    archives = WebArchives(list(tmp_path.glob("crawl.warc*")))
+    assert archives.find(home) == (200, "text/html", "", files["index.html"], "")
+    assert archives.find(f"{home}a%20b.swf").body == MOVIE
+    assert (archives.find(f"{home}sub").location, archives.damaged) == ("/sub/", False)
 
 
 def test_an_archive_that_breaks_off_still_answers_for_its_beginning(tmp_path):
@@ -229,7 +253,9 @@ def test_damage_to_an_archive_raises_nothing(tmp_path_factory, form, at, noise):
     assert found is None or len(found.body) < len(whole)
 
 
-@given(st.binary(max_size=60), st.lists(st.sampled_from(["..", "%2e%2e", "\\", "/", "site", "~1"])))
+@given(
+    st.binary(max_size=60), st.lists(st.sampled_from(["..", "%2e%2e", "\\", "/", "pages", "~1"]))
+)
 def test_any_bytes_make_a_page_and_no_link_leaves_the_disc(content, parts):
     assert "page.js" in markup.disc_page(charsets.decode(content)[0], str)
     root = resources.EMULATORS / "web"

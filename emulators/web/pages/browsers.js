@@ -1,25 +1,45 @@
 // What scripts of the period expect of their browser. The server chooses Netscape 4 for a page
 // that knows only layers, and Internet Explorer for every other page of a disc.
 
-const browser = document.currentScript.dataset.browser;
+const browser = document.currentScript?.dataset.browser;
+/** @type {Named} */
+const globals = window;
+/** @type {Record<string, string>} */
+const VISIBILITIES = { show: "visible", hide: "hidden" };
 
-/** Pages may declare the same names for themselves, so each can be overwritten. */
+/**
+ * Pages may declare the same names for themselves, so each can be overwritten.
+ * @param {object} target
+ * @param {string} name
+ * @param {(this: any) => unknown} get
+ * @param {(this: any, value: any) => void} [set]
+ */
 function provide(target, name, get, set) {
+  /** @this {object} @param {unknown} value */
   function replace(value) {
     Object.defineProperty(this, name, { value, writable: true, configurable: true });
   }
   Object.defineProperty(target, name, { get, set: set ?? replace, configurable: true });
 }
 
+/** @param {object} target @param {Named} values */
 function provideValues(target, values) {
   for (const [name, value] of Object.entries(values)) provide(target, name, () => value);
 }
 
+/** @param {Named[]} items @param {string} key @returns {Named[] & Named} */
 function namedList(items, key) {
-  const list = Object.assign([...items], { item: (n) => list[n], refresh() {} });
-  list.namedItem = (name) => list[name];
-  for (const item of items) list[item[key]] ??= item;
+  /** @type {Named[] & Named} */
+  const list = [...items];
+  const item = (/** @type {string | number} */ which) => list[which];
+  Object.assign(list, { item, namedItem: item, refresh() {} });
+  for (const each of items) list[each[key]] ??= each;
   return list;
+}
+
+/** @param {ParentNode} parent @param {string} selector */
+function elementsIn(parent, selector) {
+  return [...parent.querySelectorAll(selector)].filter((each) => each instanceof HTMLElement);
 }
 
 /** Many pages show nothing but a link to a download unless they find their plug-in. */
@@ -42,6 +62,7 @@ function announcePlugins() {
     ],
   ];
   const plugins = offered.map(([name, description, types]) => {
+    /** @type {Named[]} */
     const its = types.split(" ").map((type) => ({ type, description, suffixes: "" }));
     const plugin = namedList(its, "type");
     for (const type of its) type.enabledPlugin = plugin;
@@ -62,18 +83,22 @@ function imitateExplorer() {
     platform: "Win32",
   });
   // Today's document.all works, but counts as false so that such pages do not use it.
+  /** @type {any} */
   const all = document.all;
-  const everything = new Proxy((...name) => all(...name), {
+  const item = (/** @type {unknown[]} */ ...which) => all.item(...which);
+  const everything = new Proxy(item, {
     get(_, name) {
-      if (name === "tags") return (tag) => document.getElementsByTagName(tag);
+      if (name === "tags") return (/** @type {string} */ tag) => document.getElementsByTagName(tag);
       if (name === Symbol.toPrimitive) return () => "[object]";
-      return name === "item" ? (...which) => all.item(...which) : all[name];
+      return name === "item" ? item : all[name];
     },
   });
   provideValues(document, { all: everything, frames: window, parentWindow: window });
   provide(HTMLElement.prototype, "all", function () {
     const inside = this.getElementsByTagName("*");
-    return Object.assign(inside, { tags: (tag) => this.getElementsByTagName(tag) });
+    return Object.assign(inside, {
+      tags: (/** @type {string} */ tag) => this.getElementsByTagName(tag),
+    });
   });
   provide(HTMLElement.prototype, "currentStyle", function () {
     return getComputedStyle(this);
@@ -86,9 +111,11 @@ function imitateExplorer() {
   provideValues(HTMLElement.prototype, { filters });
   for (const side of ["Left", "Top", "Width", "Height"]) {
     const name = side.toLowerCase();
+    /** @this {Named} */
     function get() {
       return Number.parseFloat(this[name]) || 0;
     }
+    /** @this {Named} @param {number} value */
     function set(value) {
       this[name] = `${value}px`;
     }
@@ -96,13 +123,16 @@ function imitateExplorer() {
     provide(CSSStyleDeclaration.prototype, `pos${side}`, get, set);
   }
   provideValues(EventTarget.prototype, {
+    /** @param {string} name @param {EventListener} listener */
     attachEvent(name, listener) {
       (this ?? window).addEventListener(name.slice(2), listener);
     },
+    /** @param {string} name @param {EventListener} listener */
     detachEvent(name, listener) {
       (this ?? window).removeEventListener(name.slice(2), listener);
     },
   });
+  /** @param {string} name */
   function ActiveXObject(name) {
     if (/xmlhttp/i.test(name)) return new XMLHttpRequest();
     if (/^ShockwaveFlash/i.test(name)) return { GetVariable: () => "WIN 9,0,124,0" };
@@ -110,17 +140,18 @@ function imitateExplorer() {
   }
   provideValues(window, {
     ActiveXObject,
-    navigate: (address) => location.assign(address),
-    showModalDialog: (address) => window.open(address),
+    navigate: (/** @type {string} */ address) => location.assign(address),
+    showModalDialog: (/** @type {string} */ address) => window.open(address),
   });
   addEventListener("DOMContentLoaded", () => {
-    for (const script of document.querySelectorAll("script[for][event]")) {
-      const [, event, names = ""] = script.event.match(/^(?:on)?(\w*)(?:\((.*)\))?/i);
+    for (const script of document.scripts) {
+      if (!script.matches("[for][event]")) continue;
+      const [, event, names = ""] = script.event.match(/^(?:on)?(\w*)(?:\((.*)\))?/i) ?? [];
       // The browser itself still runs the one for the window's load.
-      if (/vbs/i.test(script.getAttribute("language")) || /^load$/i.test(event)) continue;
+      if (/vbs/i.test(script.getAttribute("language") ?? "") || /^load$/i.test(event)) continue;
       const handler = new Function(names, script.text);
-      if (/^fscommand$/i.test(event)) window[`${script.htmlFor}_DoFSCommand`] ??= handler;
-      else window[script.htmlFor]?.addEventListener?.(event.toLowerCase(), handler);
+      if (/^fscommand$/i.test(event)) globals[`${script.htmlFor}_DoFSCommand`] ??= handler;
+      else globals[script.htmlFor]?.addEventListener?.(event.toLowerCase(), handler);
     }
   });
 }
@@ -131,21 +162,24 @@ function imitateNetscape() {
     userAgent: "Mozilla/4.7 [en] (Win98; I)",
   });
   const layers = new WeakMap();
+  /** @param {Element} element */
   const isLayer = (element) =>
     /^i?layer$/.test(element.localName) || getComputedStyle(element).position !== "static";
+  /** @param {Element} element */
   const nameOf = (element) => element.id || element.getAttribute("name");
+  /** @param {ParentNode} parent */
   const layersIn = (parent) =>
-    namedList(
-      [...parent.querySelectorAll("layer, ilayer, div, span")].filter(isLayer).map(layerOf),
-      "name",
-    );
+    namedList(elementsIn(parent, "layer, ilayer, div, span").filter(isLayer).map(layerOf), "name");
 
+  /** @param {HTMLElement} element @returns {Named} */
   function layerOf(element) {
     if (layers.has(element)) return layers.get(element);
     const style = element.style;
     let written = "";
+    /** @type {Named} */
     const own = {
       open() {},
+      /** @param {string[]} text */
       write(...text) {
         written += text.join("");
       },
@@ -155,12 +189,15 @@ function imitateNetscape() {
       },
     };
     own.writeln = own.write;
+    /** @typedef {(x: number, y: number) => unknown} Move */
+    /** @type {Named & Record<"moveTo" | "moveBy" | "resizeTo", Move>} */
     const layer = {
       name: nameOf(element),
       id: nameOf(element),
       clip: { left: 0, top: 0, width: element.offsetWidth, height: element.offsetHeight },
       document: new Proxy(own, {
-        get: (_, name) => own[name] ?? (name === "layers" ? layersIn(element) : document[name]),
+        get: (_, name) =>
+          own[name] ?? (name === "layers" ? layersIn(element) : Reflect.get(document, name)),
       }),
       moveTo: (left, top) => Object.assign(layer, { left, top }),
       moveBy: (x, y) => layer.moveTo(layer.left + x, layer.top + y),
@@ -180,7 +217,7 @@ function imitateNetscape() {
       provide(
         layer,
         name,
-        () => Number.parseFloat(computed()[side]) || 0,
+        () => Number.parseFloat(computed().getPropertyValue(side)) || 0,
         (value) => style.setProperty(side, `${Number.parseFloat(value)}px`),
       );
     }
@@ -188,8 +225,7 @@ function imitateNetscape() {
       layer,
       "visibility",
       () => (computed().visibility === "hidden" ? "hide" : "show"),
-      (value) =>
-        style.setProperty("visibility", { show: "visible", hide: "hidden" }[value] ?? value),
+      (value) => style.setProperty("visibility", VISIBILITIES[value] ?? value),
     );
     provide(
       layer,
@@ -220,11 +256,13 @@ function imitateNetscape() {
 /** A page that offers <nolayer> has another version of the same content. */
 function placeLayers() {
   if (browser !== "netscape" && document.querySelector("nolayer")) return;
-  for (const layer of document.querySelectorAll("layer:not([style]), ilayer:not([style])")) {
+  for (const layer of elementsIn(document, "layer:not([style]), ilayer:not([style])")) {
+    /** @param {string} name */
     const given = (name) => layer.getAttribute(name) ?? "";
+    /** @param {string} name */
     const length = (name) => given(name).replace(/^-?\d+$/, "$&px");
     const placed =
-      layer.localName === "layer" && /left|top|page[xy]/.test(layer.getAttributeNames());
+      layer.localName === "layer" && /left|top|page[xy]/.test(layer.getAttributeNames().join());
     if (browser !== "netscape" && !placed) continue;
     Object.assign(layer.style, {
       position: layer.localName === "layer" ? "absolute" : "relative",
@@ -259,9 +297,11 @@ if (browser !== "own") {
   });
   // Internet Explorer gave the whole year from 2000 on.
   if (browser === "explorer") {
-    const { getYear } = Date.prototype;
-    Date.prototype.getYear = function () {
-      return getYear.call(this) < 100 ? getYear.call(this) : this.getFullYear();
-    };
+    /** @this {Date} */
+    function getYear() {
+      const year = this.getFullYear();
+      return year < 2000 ? year - 1900 : year;
+    }
+    Object.assign(Date.prototype, { getYear });
   }
 }

@@ -1,8 +1,14 @@
 // Stands in for plug-ins: Ruffle plays Flash, the server converts movies and sounds, and the rest
 // is named. Elements are replaced as they appear, also those that a script writes.
 
-const mend = window[Symbol.for("eaas.mend")];
+/** @type {Named} */
+const globals = window;
+/** @type {(address: string) => string} */
+const mend = globals[Symbol.for("eaas.mend")];
+/** @type {HTMLElement[]} */
+const embeds = [];
 // By class id, media type or extension. The first that fits counts.
+/** @type {[string, RegExp][]} */
 const KINDS = [
   ["flash", /d27cdb6e|shockwave-flash|futuresplash|\.(swf|spl)$/],
   ["Shockwave", /166b1bca|233c1507|x-director|\.(dcr|dir|dxr)$/],
@@ -21,6 +27,12 @@ const KINDS = [
 ];
 const SOURCES = ["qtsrc", "movie", "src", "filename", "url", "data", "dynsrc"];
 const PLUGINS = "embed, object, applet, bgsound, img[dynsrc]";
+const LOADING = "data-eaas-loading";
+// A background, so that it moves nothing on the page. It reads on light and on dark.
+const LOADING_SIGN = `<svg xmlns="http://www.w3.org/2000/svg" width="96" height="28">
+  <rect width="96" height="28" rx="14" fill="#23201b" opacity=".7"/>
+  <text x="48" y="18.5" text-anchor="middle" font-family="Arial" font-size="13" fill="#f6f3ec"
+  >Loading…</text></svg>`;
 const FLASH_METHODS =
   "SetVariable GetVariable GotoFrame Rewind Zoom TGotoFrame TGotoLabel TPlay TStopPlay TCallLabel TCallFrame TSetProperty";
 
@@ -31,15 +43,22 @@ const pageLoaded = new Promise((resolve) => {
   setTimeout(resolve, 3000);
 });
 
+/** @param {string | undefined} value */
 const isOn = (value, otherwise = false) =>
   value === undefined ? otherwise : !/^(false|no|off|0)$/i.test(value.trim());
+/** @param {(string | undefined)[]} clues */
 const kindOf = (...clues) =>
   clues
     .map((clue) => KINDS.find(([, sign]) => sign.test(clue?.toLowerCase() ?? ""))?.[0])
     .find(Boolean);
 
-/** An <object> and the <embed> inside it are one thing, and either may hold a setting. */
+/**
+ * An <object> and the <embed> inside it are one thing, and either may hold a setting.
+ * @param {Element} element
+ * @returns {Settings}
+ */
 function settingsOf(element) {
+  /** @type {Settings} */
   const settings = {};
   const inner =
     element.localName === "object" ? element.querySelector("embed, object, applet") : null;
@@ -55,6 +74,7 @@ function settingsOf(element) {
   return settings;
 }
 
+/** @param {string} source */
 function addressOf(source) {
   const address = mend(source.replace(/^https:/i, "http:")).replaceAll("\\", "/");
   try {
@@ -64,8 +84,9 @@ function addressOf(source) {
   }
 }
 
+/** @param {HTMLElement} element @param {Settings} settings */
 function size(element, settings) {
-  for (const side of ["width", "height"]) {
+  for (const side of /** @type {const} */ (["width", "height"])) {
     const [, number, percent] = settings[side]?.match(/^\s*([\d.]+)\s*(%?)/) ?? [];
     if (number) element.style[side] ||= number + (percent || "px");
   }
@@ -73,6 +94,7 @@ function size(element, settings) {
   if (isOn(settings.hidden)) element.style.display = "none";
 }
 
+/** @param {string} heading @param {Settings} settings */
 function notice(heading, settings) {
   const box = document.createElement("span");
   box.style.cssText = settings.style ?? "";
@@ -87,10 +109,12 @@ function notice(heading, settings) {
   return box;
 }
 
+/** @param {string} plugin @param {Settings} settings */
 function cannotPlay(plugin, settings) {
   return notice(`${plugin} cannot play here`, settings);
 }
 
+/** @param {string | URL} address @param {Settings} settings */
 async function failure(address, settings) {
   const name = settings.source.split(/[/\\]/).pop();
   const answer = await fetch(address).catch(() => null);
@@ -99,11 +123,12 @@ async function failure(address, settings) {
   return notice(`${plugin || name} ${reason}`, settings);
 }
 
+/** @type {Promise<unknown> | undefined} */
 let ruffle;
 function loadRuffle() {
   ruffle ??= new Promise((resolve, reject) => {
     const publicPath = `${location.origin}/.eaas/ruffle/`;
-    window.RufflePlayer = { config: { publicPath, polyfills: false } };
+    globals.RufflePlayer = { config: { publicPath, polyfills: false } };
     const script = document.createElement("script");
     Object.assign(script, { src: `${publicPath}ruffle.js`, onload: resolve, onerror: reject });
     document.documentElement.append(script);
@@ -111,6 +136,7 @@ function loadRuffle() {
   return ruffle;
 }
 
+/** @param {Settings} settings */
 function flash(settings) {
   const box = document.createElement("span");
   box.style.cssText = settings.style ?? "";
@@ -118,9 +144,10 @@ function flash(settings) {
   box.style.display ||= "inline-block";
   box.style.width ||= "550px";
   box.style.height ||= "400px";
+  /** @type {RuffleElement | undefined} */
   let player;
   // Ruffle has no counterpart to most of these, but a script that calls one should go on.
-  for (const name of FLASH_METHODS.split(" ")) box[name] = () => "";
+  for (const name of FLASH_METHODS.split(" ")) Reflect.set(box, name, () => "");
   Object.assign(box, {
     Play: () => player?.ruffle().resume(),
     StopPlay: () => player?.ruffle().suspend(),
@@ -130,20 +157,22 @@ function flash(settings) {
   const address = addressOf(settings.source);
   const alone = "data-alone" in settings;
 
+  /** @param {string} name @param {string} argument */
   function command(name, argument) {
     for (const id of new Set([settings.id, settings.name]))
-      window[`${id}_DoFSCommand`]?.(name, argument);
+      globals[`${id}_DoFSCommand`]?.(name, argument);
     if (alone && /^exec$/i.test(name)) location.assign(addressOf(argument.split(/\t/)[0]));
   }
 
   async function load() {
+    box.toggleAttribute(LOADING, true);
     const [answer] = await Promise.all([fetch(address, { method: "HEAD" }), loadRuffle()]);
     if (!answer.ok) throw new Error(answer.statusText);
     // A height in percent counts for nothing inside a parent that has none.
     if (!box.offsetHeight && box.style.height.endsWith("%")) {
       box.style.height = box.style.height.replace("%", "vh");
     }
-    player = window.RufflePlayer.newest().createPlayer();
+    player = /** @type {RuffleElement} */ (globals.RufflePlayer.newest().createPlayer());
     player.style.cssText = "display:block;width:100%;height:100%";
     box.append(player);
     player.ruffle().addFSCommandHandler(command);
@@ -175,6 +204,7 @@ function flash(settings) {
         [/^((?:mailto|ftp):.*)/i, `${location.origin}/.eaas/outside?url=$1`],
       ],
     });
+    box.removeAttribute(LOADING);
     if (alone || !document.querySelector("input, textarea")) player.focus({ preventScroll: true });
   }
 
@@ -182,6 +212,45 @@ function flash(settings) {
   return box;
 }
 
+/**
+ * A recording that is still being converted has no length, and WebKit's controls call it a live
+ * broadcast. So a movie's controls wait, and the finished file takes over at the same moment.
+ * @param {HTMLMediaElement} media
+ */
+function offerSeeking(media) {
+  let awaited = "";
+  media.addEventListener("loadedmetadata", async () => {
+    const address = media.currentSrc;
+    if (Number.isFinite(media.duration) || address === awaited) return;
+    awaited = address;
+    // Without its controls, a sound would lose its place on the page.
+    media.controls = media.localName === "audio";
+    const isWanted = () => media.isConnected && media.currentSrc === address;
+    while (isWanted() && !(await isConverted(address))) {
+      await new Promise((resolve) => setTimeout(resolve, 300));
+    }
+    media.controls = true;
+    if (!isWanted()) return;
+    const { currentTime, paused } = media;
+    const resume = () => {
+      if (currentTime) media.currentTime = currentTime;
+      if (!paused) media.play();
+    };
+    const { autoplay } = media;
+    media.addEventListener("loadeddata", resume, { once: true });
+    media.addEventListener("play", () => Object.assign(media, { autoplay }), { once: true });
+    media.autoplay = false;
+    media.load();
+  });
+}
+
+/** @param {string} address */
+async function isConverted(address) {
+  const answer = await fetch(address, { method: "HEAD" }).catch(() => null);
+  return answer?.headers.has("Content-Length") ?? true;
+}
+
+/** @param {Settings} settings @param {"sound" | "movie"} kind @param {string} tag */
 function recording(settings, kind, tag) {
   const media = document.createElement(kind === "sound" ? "audio" : "video");
   const unseen = tag === "bgsound" || Number.parseInt(settings.height, 10) < 3;
@@ -192,13 +261,15 @@ function recording(settings, kind, tag) {
     settings.controller ?? settings.showcontrols ?? settings.uimode?.replace(/none/i, "no");
   media.controls = !unseen && tag !== "img" && isOn(controls, true);
   media.setAttribute("controlslist", "nodownload nofullscreen noremoteplayback noplaybackrate");
-  media.disablePictureInPicture = true;
+  media.toggleAttribute("disablepictureinpicture", true);
   media.autoplay = isOn(settings.autostart ?? settings.autoplay, true);
   media.preload = media.autoplay || media.style.display !== "none" ? "auto" : "none";
-  if (tag !== "bgsound" && settings.volume > 0) media.volume = Math.min(settings.volume / 100, 1);
+  const volume = Number(settings.volume);
+  if (tag !== "bgsound" && volume > 0) media.volume = Math.min(volume / 100, 1);
+  if (media.controls) offerSeeking(media);
 
   const repeat = settings.loop ?? settings.playcount?.replace(/^0$/, "true");
-  let left = repeat > 0 ? Number(repeat) : isOn(repeat) ? Number.POSITIVE_INFINITY : 1;
+  let left = Number(repeat) > 0 ? Number(repeat) : isOn(repeat) ? Number.POSITIVE_INFINITY : 1;
   const play = () => {
     // One that was still being converted when it came cannot be wound back.
     if (media.ended && !(media.seekable.length && media.seekable.end(0) > 0)) media.load();
@@ -208,6 +279,7 @@ function recording(settings, kind, tag) {
     media.pause();
     media.currentTime = 0;
   };
+  media.addEventListener("loadeddata", () => media.removeAttribute(LOADING));
   media.addEventListener("ended", () => --left > 0 && play());
   media.addEventListener("error", async () => {
     if (media.style.display !== "none")
@@ -218,15 +290,18 @@ function recording(settings, kind, tag) {
     media.addEventListener("click", () => window.open(settings.href, target || "_self"));
   }
 
+  /** @param {string} source */
   function setSource(source) {
     settings.source = source;
     if (!source || source === "#") {
       media.removeAttribute("src");
+      media.removeAttribute(LOADING);
       return media.load();
     }
+    media.toggleAttribute(LOADING, kind === "movie");
     const address = addressOf(source);
     address.pathname = `/.eaas/play${address.pathname}`;
-    pageLoaded.then(() => settings.source === source && media.setAttribute("src", address));
+    pageLoaded.then(() => settings.source === source && media.setAttribute("src", address.href));
   }
   // Pages play their sound effects by setting the source of a <bgsound>.
   Object.defineProperty(media, "src", { get: () => settings.source, set: setSource });
@@ -241,15 +316,17 @@ function recording(settings, kind, tag) {
   return media;
 }
 
+/** @param {Settings} settings */
 function frame(settings) {
   const isPicture = /\.(gif|jpe?g|png)$/i.test(settings.source);
   const element = document.createElement(isPicture ? "img" : "iframe");
   size(element, settings);
   element.style.border = "0";
-  element.src = addressOf(settings.source);
+  element.src = addressOf(settings.source).href;
   return element;
 }
 
+/** @param {Element} element @param {Settings} settings */
 function standIn(element, settings) {
   const tag = element.localName;
   const path = settings.source.split(/[?#]/)[0].trim();
@@ -265,6 +342,7 @@ function standIn(element, settings) {
   return settings.classid ? cannotPlay("ActiveX", settings) : document.createElement("span");
 }
 
+/** @param {Element} element */
 function replace(element) {
   const settings = settingsOf(element);
   const replacement = standIn(element, settings);
@@ -274,25 +352,31 @@ function replace(element) {
   const closed =
     element.localName !== "applet" || isComplete(element, true) || element.textContent.length < 300;
   element.replaceWith(replacement, ...(closed ? [] : element.childNodes));
-  document.embeds.push(replacement);
+  embeds.push(replacement);
   for (const name of [settings.id, settings.name].filter(Boolean)) {
-    for (const owner of [document, window, document.embeds]) {
+    for (const owner of /** @type {Named[]} */ ([document, window, embeds])) {
       if (owner[name] === undefined || owner[name]?.isConnected === false)
         owner[name] = replacement;
     }
   }
 }
 
-/** Its <param> elements may still be on their way. */
+/**
+ * Its <param> elements may still be on their way.
+ * @param {Element} element
+ */
 function isComplete(element, followed = false) {
   if (!followed && (document.readyState !== "loading" || !element.matches("object, applet")))
     return true;
-  for (let node = element; node && node !== document.body; node = node.parentNode) {
+  /** @type {Node | null} */
+  let node = element;
+  for (; node && node !== document.body; node = node.parentNode) {
     if (node.nextSibling) return true;
   }
   return false;
 }
 
+/** @type {string | undefined} */
 let lastTune;
 function replaceAll() {
   for (const element of document.querySelectorAll(PLUGINS)) {
@@ -309,9 +393,12 @@ function replaceAll() {
 
 // The browser loads no plug-in that is not displayed.
 const sheet = new CSSStyleSheet();
-sheet.replaceSync("embed, object, applet { display: none !important }");
+sheet.replaceSync(`embed, object, applet { display: none !important }
+  [${LOADING}] {
+    background: url("data:image/svg+xml,${encodeURIComponent(LOADING_SIGN)}") center no-repeat;
+  }`);
 document.adoptedStyleSheets = [sheet];
-Object.defineProperty(document, "embeds", { value: [], configurable: true });
+Object.defineProperty(document, "embeds", { value: embeds, configurable: true });
 new MutationObserver((changes) => {
   const added = changes.some(({ addedNodes }) =>
     [...addedNodes].some((node) => node.nodeType === 1),

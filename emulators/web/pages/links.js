@@ -1,5 +1,6 @@
 // Addresses that a script makes up, or that the browser would hand to another program.
 
+/** @param {string | URL} address */
 function mend(address) {
   const text = String(address).trim();
   const moved = text.match(
@@ -12,18 +13,20 @@ function mend(address) {
   return text;
 }
 
+/** @param {EventTarget | null} element @param {string} name */
 function mendAttribute(element, name) {
-  const address = element?.getAttribute(name);
+  if (!(element instanceof Element)) return;
+  const address = element.getAttribute(name);
   if (address && mend(address) !== address) element.setAttribute(name, mend(address));
 }
 
 addEventListener(
   "click",
-  (event) => mendAttribute(event.target.closest?.("a, area"), "href"),
+  ({ target }) => target instanceof Element && mendAttribute(target.closest("a, area"), "href"),
   true,
 );
 addEventListener("submit", (event) => mendAttribute(event.target, "action"), true);
 
 const open = window.open;
 window.open = (address, ...rest) => open.call(window, mend(address ?? ""), ...rest);
-window[Symbol.for("eaas.mend")] = mend;
+Reflect.set(window, Symbol.for("eaas.mend"), mend);
