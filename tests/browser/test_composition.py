@@ -1,6 +1,6 @@
 from playwright.async_api import expect
 
-from tests.support.browser import sign_in
+from tests.support.browser import sign_in, unfold
 from tests.support.composition import discs
 
 
@@ -10,6 +10,7 @@ async def test_a_curator_changes_a_works_media(page, serve, published, eaas, tmp
     page.on("dialog", lambda dialog: dialog.accept())
     await sign_in(page, site)
     await page.goto(f"{site.url}/desk/{published}")
+    await unfold(page, "Media and files")
 
     async def press(button, *names):
         async with page.expect_event("load"):

@@ -3,6 +3,7 @@
 from playwright.async_api import expect
 
 from tests.support.axe import barriers
+from tests.support.browser import unfold
 from tests.support.copies import WIDTH, add_work, period_files
 from tests.support.desk import curators
 from tests.support.site import site_in_process
@@ -22,6 +23,7 @@ async def test_a_disc_gives_copies_that_open_with_their_losses(installation, new
     async with site_in_process(installation) as site:
         page = await new_page(extra_http_headers={"Authorization": f"Bearer {ada}"})
         await page.goto(f"{site.url}/desk/{work}")
+        await unfold(page, "Media and files")
         await page.get_by_role("button", name="Convert everything").click()
         state = page.locator("#conversion [role=status]")
         await expect(state).to_have_text("5 of 6 converted, 1 failed.", timeout=120_000)

@@ -1,7 +1,7 @@
 from playwright.async_api import expect
 
 from tests.support import until
-from tests.support.browser import in_state, sign_in
+from tests.support.browser import in_state, sign_in, unfold
 
 BEFORE_NEXT = """async () => {
   const waits = [];
@@ -23,6 +23,8 @@ async def test_from_the_curators_drafts_to_a_visitors_warning_and_report(
     await sign_in(page, site)
     await page.goto(f"{site.url}/desk/{published}?autoplay=1")
     await in_state(page, "running")
+    await unfold(page, "Reference")
+    await unfold(page, "Earlier runs")
     synchronous = page.get_by_role("radiogroup", name="Synchronous sound").get_by_label("Yes")
     await page.get_by_label("Known from").select_option("Original hardware")
     await synchronous.check()

@@ -7,7 +7,7 @@ import pytest
 from playwright.async_api import expect
 
 from tests.guests import data_disc
-from tests.support.browser import in_state, sees, sign_in
+from tests.support.browser import in_state, sees, sign_in, unfold
 from tests.support.installed import linked_piece, piece, setup_disc, signs
 
 
@@ -39,6 +39,7 @@ async def test_a_work_is_installed_then_set_up_and_its_crash_is_told_plainly(
     await page.get_by_role("button", name="Stop film").click()
     await expect(page.locator("#capturing video")).to_have_count(1)
 
+    await unfold(page, "Environment and settings")
     await page.get_by_label("Windows version").select_option("winxp")
     await page.get_by_label("Arguments").fill("/red")
     await page.get_by_label("Screen width").fill("640")

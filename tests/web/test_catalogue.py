@@ -209,6 +209,7 @@ async def test_an_audio_cd_shows_its_tracks_and_a_player_only_if_that_plays_them
     page = (await site.call("GET", f"/play/{id}?autoplay=1")).text
     assert ("<eaas-player" in page) == (environment == "movie")
     assert "cannot be played" not in page
+    assert "stands in" not in page
     (track,) = re.findall(r'<audio .*src="(.*?)"', page)
     assert (await site.call("GET", track)).body.startswith(b"fLaC")
 

@@ -103,7 +103,9 @@ async def find_works(
         ids, after = cut_page(list(await transaction.scalars(query)), limit, lambda id: id)
         found = select(Artifact).where(Artifact.id.in_(ids)).order_by(*order)
         page = [record_for(artifact, audience) for artifact in await transaction.scalars(found)]
-    return await with_playability(installation, page, audience), after
+    judged = await with_playability(installation, page, audience)
+    # The stored checks may lag behind.
+    return [each for each in judged if each.playable or not playable], after
 
 
 def _criteria(search: Search) -> list[_Criterion]:

@@ -162,7 +162,7 @@ async def _own_obstacles(
         plays = attempt is not None and attempt.verdict == "plays"
         if not (obstacle or plays) and artifact.id in missed_libraries:
             names = " and ".join(await still_missing(transaction, store, artifact, environment))
-            reason = f"It needs {names}, which it asked for and did not find."
+            reason = f"This work needs {names}, which it asked for and did not find."
             obstacle = Obstacle(cause="missing-library", reason=reason) if names else None
         if not obstacle and attempt and attempt.verdict == "fails":
             obstacle = Obstacle(cause="failed-trial", reason=f"Its trial failed: {attempt.remark}")
