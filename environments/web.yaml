@@ -15,6 +15,6 @@ drives:
 suits:
   formats:
     - html
-    - flash
+    - {name: flash, plays: [documents, projectors]}
 stand_in: {systems: [windows, mac]}
 display: {width: 1024, height: 768, colour_depth: 32}

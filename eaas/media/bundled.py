@@ -10,6 +10,9 @@ _SOFTWARE = (
     "shockwave", "simpletext", "teachtext", "pkunzip", "dos4gw", "cwsdpmi", "univbe",
     "system folder", f"{_WORD}(?:adobe|vfw|util|xtras|command[.]com)", f"{_WORD}drivers?{_END}",
     f"{_WORD}qt(?:w|inst|easy|play|{_END})",
+    "flash ?pla", "dos32a",
+    # ToolBook's runtime.
+    rf"{_WORD}(?:m?tb\d\d(?:run|net)|tbload|tbook[.]exe)",
     # WinG, and not “West Wing” or “Wing Commander”.
     r"(?<![^/])wing(?![^/.\d])",
 )  # fmt: skip
@@ -20,6 +23,18 @@ _INSTALLERS_AND_PAPERS = (
 
 SOFTWARE = re.compile("|".join(_SOFTWARE), re.IGNORECASE)
 INSTALLERS_AND_PAPERS = re.compile("|".join(_INSTALLERS_AND_PAPERS), re.IGNORECASE)
+TOOLS = re.compile(
+    rf"edit(or)?{_END}|{_WORD}(?:convert|unpack|unzip|unarj|patch|update|setsound|setsnd|uvconfig)"
+    r"|^(?:test|help|order|arj|lha|mouse|cleanup|backup|make|build|view(?:er)?)\d*$",
+    re.IGNORECASE,
+)
+"""Names of files that belong to the work, and are not the way into it."""
+EXTRAS = re.compile(
+    r"(?:^|/)(?:src|sources?|bak|backups?|old|tools?|extras?|bonus|goodies|samples?|shareware"
+    r"|redist|support|help|docs?)/|\.(?:bak|old)$",
+    re.IGNORECASE,
+)
+"""Paths of such files."""
 
 
 def any_bundled(beginnings: list[str]) -> re.Pattern[str]:

@@ -83,4 +83,8 @@ def content_of(file: Facts) -> Content | None:
     if not (isinstance(format, str) and format in FORMATS):
         return None
     version = told.get(f"{format}_version")
-    return Content(format=format, version=None if version is None else str(version))
+    return Content(
+        format=format,
+        version=None if version is None else str(version),
+        embedded=bool(file.runs_on),
+    )

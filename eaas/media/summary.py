@@ -1,16 +1,15 @@
 """What a work's media say about it: its platforms, its year and its programs."""
 
 import re
-from collections.abc import Iterator, Sequence
-from pathlib import PurePosixPath
+from collections.abc import Sequence
 from typing import Literal, Self
 
 from pydantic import model_validator
 
-from eaas.base.dates import now
 from eaas.base.models import Model
-from eaas.media import bundled
+from eaas.media import dating
 from eaas.media.findings import Director, Facts, FoundFile, FoundVolume, Platform, Survey
+from eaas.media.likelihood import PLAUSIBLE, Candidate, candidates
 from eaas.media.playable import AUDIO_TRACKS, Content, content_of, playable
 
 Family = Literal["dos", "windows", "mac"]
@@ -32,17 +31,10 @@ PLATFORM_NAMES: dict[Platform, str] = {
     "macosx": "Mac OS X",
 }
 
-_STARTERS = re.compile(r"\b(start|run|play|go|main|menu|intro|autorun|begin|launch|click)")
-_FRONT_PAGES = ("index", "default", "home")
-_SHARED_CASTS = ("shared", "shared cast", "shardcst")
-_LITTER = re.compile(r"(^|/)(\.[^/]*|thumbs\.db|desktop (db|df)|desktop\.ini|trans\.tbl)$", re.I)
 _KEPT_OF_EACH_KIND = 5
 CLOSE_TO_THE_BEST = 25
-_PLAUSIBLE = 20
-READING_VERSION = 1
-"""Raise it with each new playable format, and works that are held already gain that."""
-_EARLIEST_YEAR = 1984
-_LAST_YEAR_OF_THE_PERIOD = 2012
+READING_VERSION = 2
+"""Raise it with each new playable format or rule, and works that are held already gain that."""
 
 
 class Startable(Model):
@@ -69,16 +61,22 @@ class Startable(Model):
     def is_interactive_work(self) -> bool:
         """A program, a page or the like that is no installer or tool."""
         is_recording = self.content is not None and playable(self.content.format).is_recording
-        return self.likelihood >= _PLAUSIBLE and not is_recording
+        return self.likelihood >= PLAUSIBLE and not is_recording
 
 
 class MediaSummary(Model):
     platforms: list[Family] = []
     year: int | None = None
+    earliest_year: int | None = None
+    """By the versions of its formats and the date on which its program was built."""
     boots: Literal["pc", "mac"] | None = None
     programs: list[Startable] = []
     """The likeliest first."""
     reasons: list[str] = []
+
+    def is_beside_the_work(self, program: Startable) -> bool:
+        """A program on a disc that is plainly one of pages or Flash."""
+        return _is_beside_the_work(program, self.programs[0])
 
 
 def read_media(
@@ -89,46 +87,56 @@ def read_media(
     `audio` says of each medium whether it has audio tracks.
     """
     volumes = [volume for survey in surveys for volume in survey.filesystems]
-    programs = _likeliest(
-        [
-            program
-            for medium, survey in enumerate(surveys)
-            for volume in survey.filesystems
-            for program in _startables(medium, volume)
-        ]
-    )
-    programs = _with_sounds(programs, audio)
-    platforms = _platforms(programs, volumes)
-    year, dated = _year(volumes, copied)
+    found = [
+        (medium, candidate)
+        for medium, survey in enumerate(surveys)
+        for volume in survey.filesystems
+        for candidate in candidates(volume)
+    ]
+    found.sort(key=lambda each: (-_likelihood(*each), _among_equals(each[1])))
+    programs = _with_sounds(_likeliest(found), audio)
+    platforms = _platforms(programs, volumes, copied)
+    dated = dating.by_dates(volumes, copied=copied)
+    earliest = dating.earliest(_of_the_work([candidate for _, candidate in found]))
+    reasons = [f"{FAMILY_NAMES[name]}: {why}." for name, why in platforms.items()]
+    reasons.append(dated.reason if dated else "Its dates do not show when it was made.")
+    if earliest and (not dated or dated.year < earliest.year):
+        reasons.append(earliest.reason)
     return MediaSummary(
         platforms=list(platforms),
-        year=year,
+        year=max(dated.year, earliest.year if earliest else 0) if dated else None,
+        earliest_year=earliest.year if earliest else None,
         boots=next((survey.boots for survey in surveys if survey.boots), None),
         programs=programs,
-        reasons=[*(f"{FAMILY_NAMES[name]}: {why}." for name, why in platforms.items()), dated],
+        reasons=reasons,
     )
 
 
-def _startables(medium: int, volume: FoundVolume) -> Iterator[Startable]:
-    opened = {
-        file.autorun.lower() for file in volume.files if file.autorun and "/" not in file.path
-    }
-    contents = [(file, content_of(file)) for file in volume.files]
-    projectors = {_stem(file.path) for file, content in contents if content and content.embedded}
-    for file, content in contents:
-        if (file.runs_on or content) and "wrapper" not in file.metadata:
-            names = {name.lower() for name in (file.path, file.short_path) if name}
-            names |= {name.rpartition(".")[0] for name in names}
-            likelihood, reason = _likelihood(
-                file, content, volume.label, projectors, autorun=bool(names & opened)
-            )
-            yield Startable(
-                medium=medium,
-                likelihood=likelihood - 5 * medium,
-                reason=reason,
-                content=content,
-                **file.model_dump(include={"path", "short_path", "runs_on", "director"}),
-            )
+def _likelihood(medium: int, candidate: Candidate) -> int:
+    return candidate.score - 5 * medium
+
+
+def _among_equals(candidate: Candidate) -> tuple[bool, int]:
+    """The work tends to be the largest program, or the document with the shortest name."""
+    file = candidate.file
+    return not file.runs_on, -file.size if file.runs_on else len(file.path)
+
+
+def _of_the_work(found: list[Candidate]) -> list[FoundFile]:
+    """The likeliest and the movies, but no other program, which may be a later addition."""
+    movies = [each for each in found if each.content and not (each.file.runs_on or each.is_aside)]
+    return [each.file for each in (*found[:1], *movies)]
+
+
+def _startable(medium: int, candidate: Candidate) -> Startable:
+    file, content = candidate.file, candidate.content
+    return Startable(
+        medium=medium,
+        likelihood=_likelihood(medium, candidate),
+        reason=", and ".join([f"{file.path} is {_describe(file, content)}", *candidate.evidence]),
+        content=content,
+        **file.model_dump(include={"path", "short_path", "runs_on", "director"}),
+    )
 
 
 def _with_sounds(programs: list[Startable], audio: Sequence[bool]) -> list[Startable]:
@@ -143,68 +151,45 @@ def _with_sounds(programs: list[Startable], audio: Sequence[bool]) -> list[Start
         medium=audio.index(True),
         path=AUDIO_TRACKS,
         content=Content(format="audio-cd"),
-        likelihood=_PLAUSIBLE,
+        likelihood=PLAUSIBLE,
         reason="It has audio tracks",
     )
     return sorted([*programs, tracks], key=lambda program: -program.likelihood)
 
 
-def _stem(path: str) -> str:
-    return PurePosixPath(path.lower()).stem
-
-
-def _likelihood(
-    file: FoundFile, content: Content | None, label: str, projectors: set[str], *, autorun: bool
-) -> tuple[int, str]:
-    path = PurePosixPath(file.path.lower())
-    score = 50 - 10 * min(len(path.parents) - 1, 4)
-    reason = f"{file.path} is {_describe(file, content)}"
-    is_named = bool(_STARTERS.search(path.stem)) or _letters(path.stem)[:8] == _letters(label)[:8]
-    if content and content.embedded:
-        score += 30
-    elif content:
-        score -= playable(content.format).doubt + 30 * (path.stem in _SHARED_CASTS)
-        is_named |= path.stem in _FRONT_PAGES or path.stem in projectors
-    if is_named:
-        score += 15
-    if bundled.SOFTWARE.search(str(path)):
-        score -= 70
-    elif bundled.INSTALLERS_AND_PAPERS.search(str(path)):
-        score -= 45
-    if autorun:
-        return max(score, 10) + 60, f"{reason}, and AUTORUN.INF opens it"
-    return score, reason
-
-
-def _letters(text: str) -> str:
-    return re.sub(r"[\W_]", "", text.lower())
-
-
 def _describe(file: FoundFile, content: Content | None) -> str:
     systems = " and ".join(PLATFORM_NAMES[platform] for platform in file.runs_on)
-    what = str(content or "program")
+    is_batch = file.metadata.get("executable_format") == "bat"
+    what = str(content or ("batch file" if is_batch else "program"))
     article = "an" if re.match("A|HT|MP", what) else "a"
     return f"{article} {what} for {systems}" if systems else f"{article} {what}"
 
 
-def _likeliest(programs: list[Startable]) -> list[Startable]:
+def _likeliest(found: list[tuple[int, Candidate]]) -> list[Startable]:
     """A few of each kind, so that a disc of a thousand tools does not swamp the record."""
-    kinds: dict[tuple[str, ...], dict[tuple[int, str], Startable]] = {}
-    # Of documents that are otherwise alike, the first tends to have the shortest name.
-    programs.sort(key=lambda each: (-each.likelihood, 0 if each.runs_on else len(each.path)))
-    for program in programs:
-        format = program.content.format if program.content else ""
-        kept = kinds.setdefault(tuple(program.runs_on) or (format,), {})
-        if len(kept) < _KEPT_OF_EACH_KIND:
-            kept.setdefault((program.medium, program.path.lower()), program)
-    chosen = (program for kept in kinds.values() for program in kept.values())
-    return sorted(chosen, key=lambda program: -program.likelihood)
+    kinds: dict[tuple[str, ...], set[tuple[int, str]]] = {}
+    chosen = []
+    for medium, each in found:
+        format = each.content.format if each.content else ""
+        kept = kinds.setdefault(tuple(each.file.runs_on) or (format,), set())
+        if len(kept) < _KEPT_OF_EACH_KIND and (key := (medium, str(each.path))) not in kept:
+            kept.add(key)
+            chosen.append(_startable(medium, each))
+    return chosen
 
 
-def _platforms(programs: list[Startable], volumes: list[FoundVolume]) -> dict[Family, str]:
+def _is_beside_the_work(program: Startable, best: Startable) -> bool:
+    is_web = not best.runs_on and best.content and best.content.format in ("html", "flash")
+    is_far_behind = best.likelihood - program.likelihood > CLOSE_TO_THE_BEST
+    return bool(is_web and program.runs_on and not program.content and is_far_behind)
+
+
+def _platforms(
+    programs: list[Startable], volumes: list[FoundVolume], copied: bool
+) -> dict[Family, str]:
     found: dict[Family, Startable] = {}
     for program in programs:
-        for platform in program.runs_on:
+        for platform in () if _is_beside_the_work(program, programs[0]) else program.runs_on:
             found.setdefault(FAMILIES[platform], program)
     # Windows discs carry DOS tools, and DOS discs Windows installers.
     if "dos" in found and "windows" in found:
@@ -216,29 +201,11 @@ def _platforms(programs: list[Startable], volumes: list[FoundVolume]) -> dict[Fa
         for program in programs:
             if program.content and program.content.platform:
                 platforms.setdefault(program.content.platform, program.reason)
-    told = bool(platforms)
+    # A disc that we made of a Macintosh's files has Windows' names as well.
+    told = bool(platforms) or (copied and any(v.kind in ("hfs", "hfsplus") for v in volumes))
     for volume in volumes:
         if volume.kind in ("hfs", "hfsplus"):
             platforms.setdefault("mac", "it has a Macintosh file system")
         elif not told and "joliet" in volume.features:
-            platforms.setdefault("windows", "it has no program, but has Windows' long file names")
+            platforms.setdefault("windows", "it has Windows' long file names")
     return platforms
-
-
-def _year(volumes: list[FoundVolume], copied: bool) -> tuple[int | None, str]:
-    plausible = range(_EARLIEST_YEAR, (_LAST_YEAR_OF_THE_PERIOD if copied else now().year) + 1)
-    years = sorted(
-        file.modified.year
-        for volume in volumes
-        for file in volume.files
-        if file.modified and file.modified.year in plausible and not _LITTER.search(file.path)
-    )
-    mastered = [v.created.year for v in volumes if v.created and v.created.year in plausible]
-    if years:
-        # The very newest may come from one computer with a wrong clock.
-        year = years[-1 - len(years) // 20]
-        if not mastered or year <= max(mastered):
-            return year, f"The newest files date from {year}."
-    if mastered:
-        return max(mastered), f"It was mastered in {max(mastered)}."
-    return None, "Its dates do not show when it was made."

@@ -10,6 +10,13 @@ products:
   - {name: Shockwave, also: [Shockwave for Director], versions: [5, 6, 7, 8, 8.5, 10], source: model-labelled}
   - {name: Flash, also: [Shockwave Flash], versions: [2, 3, 4, 5, 6, 7, 8], source: "http://tedpatrick.com/2006/08/"}
   - {name: Acrobat, also: [Adobe Reader], versions: [2, 3, 4, 5, 6, 7], source: "https://www.prepressure.com/pdf/basics/version"}
+  - {name: VBRUN100.DLL, also: [VBRUN100], source: model-labelled}
+  - {name: VBRUN200.DLL, also: [VBRUN200], source: model-labelled}
+  - {name: VBRUN300.DLL, also: [VBRUN300], source: model-labelled}
+  - {name: VB40016.DLL, also: [VB40016], source: model-labelled}
+  - {name: VB40032.DLL, also: [VB40032], source: model-labelled}
+  - {name: MSVBVM50.DLL, also: [MSVBVM50], source: model-labelled}
+  - {name: MSVBVM60.DLL, also: [MSVBVM60], source: model-labelled}
   - {name: MS-DOS, also: [DOS, PC DOS, FreeDOS], kind: system, source: model-labelled}
   - {name: Windows, also: [Win, Windows for Workgroups], kind: system, versions: [3.1, 95, 98, Me, 2000, XP], source: model-labelled}
   - {name: Windows NT, also: [WinNT], kind: system, source: model-labelled}
@@ -24,6 +31,8 @@ includes:
   - {module: Mac OS, has: ["platform:mac68k"], source: model-labelled}
   - {module: Mac OS X, has: ["platform:macosx"], source: model-labelled}
   - {module: Windows 95, has: [Video for Windows], source: "http://jmcgowan.com/avinstal.html"}
+  - {module: Windows 98, has: [MSVBVM50.DLL], source: model-labelled}
+  - {module: Windows Me, has: [MSVBVM60.DLL], source: model-labelled}
   - {module: Mac OS 8, has: [QuickTime 2.5], source: model-labelled}
   - {module: Mac OS 9, has: [QuickTime 4], source: model-labelled}
   - {module: Mac OS X, has: [QuickTime 5], source: model-labelled}
@@ -51,6 +60,13 @@ formats:
   - {name: Director movie, when: {container: director}, needs: [Director], version_from: director_version, played_as: director, only_starts: true, source: "https://adobe.fandom.com/wiki/Adobe_Director"}
   - {name: Shockwave movie, when: {container: shockwave}, needs: [Shockwave], version_from: director_version, in_projectors: true, source: "https://adobe.fandom.com/wiki/Adobe_Director"}
   - {name: Flash movie, when: {container: flash}, needs: [Flash], version_from: flash_version, played_as: flash, in_projectors: true, source: "http://benjaminwolsey.de/node/105"}
+  - {name: Program in Visual Basic 1, when: {runtime_library: vbrun100.dll}, needs: [VBRUN100.DLL], source: model-labelled}
+  - {name: Program in Visual Basic 2, when: {runtime_library: vbrun200.dll}, needs: [VBRUN200.DLL], source: model-labelled}
+  - {name: Program in Visual Basic 3, when: {runtime_library: vbrun300.dll}, needs: [VBRUN300.DLL], source: model-labelled}
+  - {name: Program in Visual Basic 4 (16-bit), when: {runtime_library: vb40016.dll}, needs: [VB40016.DLL], source: model-labelled}
+  - {name: Program in Visual Basic 4 (32-bit), when: {runtime_library: vb40032.dll}, needs: [VB40032.DLL], source: model-labelled}
+  - {name: Program in Visual Basic 5, when: {runtime_library: msvbvm50.dll}, needs: [MSVBVM50.DLL], source: model-labelled}
+  - {name: Program in Visual Basic 6, when: {runtime_library: msvbvm60.dll}, needs: [MSVBVM60.DLL], source: model-labelled}
   - {name: PDF 1.0, when: {pdf_version: 1.0}, needs: [Acrobat], source: "https://www.prepressure.com/pdf/basics/version"}
   - {name: PDF 1.1, when: {pdf_version: 1.1}, needs: [Acrobat 2], source: "https://www.prepressure.com/pdf/basics/version"}
   - {name: PDF 1.2, when: {pdf_version: 1.2}, needs: [Acrobat 3], source: "https://www.prepressure.com/pdf/basics/version"}

@@ -6,12 +6,14 @@ from pathlib import PurePosixPath
 
 from eaas.media.findings import FoundFile
 from eaas.media.playable import content_of
+from eaas.media.references import named_paths
 from eaas.media.summary import FAMILIES, Family, MediaSummary
 from eaas.workflows.needs import identifiers
 from eaas.workflows.needs.knowledge import Knowledge, Release
 
 MAC_VOLUMES = ("hfs", "hfsplus")
 _DOCUMENTS = ("document", "markup", "text")
+_RUNTIME = "runtime_library"
 
 
 @dataclass(frozen=True)
@@ -39,10 +41,14 @@ def wants_of(
 ) -> list[Want]:
     """`platforms` and `program` are what a curator has said."""
     own = _without_bundled(knowledge, files, program)
+    first = _first_format(reading, program)
+    if first in ("html", "flash"):
+        own = _without_unlinked_papers(own)
     platforms = platforms or reading.platforms
     wants = [
         *_starts(knowledge, [each.file for each in own], reading, platforms, program),
-        *_contents(knowledge, own, platforms),
+        *_contents(knowledge, own, platforms, is_bare=first == "director"),
+        *_runtimes(knowledge, [each.file for each in files], reading, program),
     ]
     first: dict[tuple[str, str], Want] = {}
     for want in wants:
@@ -53,6 +59,24 @@ def wants_of(
 def _is_projector(file: FoundFile) -> bool:
     content = content_of(file)
     return content is not None and content.embedded
+
+
+def _first_format(reading: MediaSummary, program: str) -> str | None:
+    """Of the document with which the work starts. None where that is a program."""
+    named = (p for p in reading.programs if not program or p.path.lower() == program.lower())
+    first = next(named, None)
+    return first.content.format if first and first.content and not first.runs_on else None
+
+
+def _without_unlinked_papers(files: Sequence[DiscFile]) -> list[DiscFile]:
+    """In a browser, a visitor never comes to a PDF to which nothing links."""
+    linked = {PurePosixPath(p.lower()).name for each in files for p in named_paths(each.file)}
+    return [
+        each
+        for each in files
+        if "pdf_version" not in each.file.metadata
+        or PurePosixPath(each.file.path.lower()).name in linked
+    ]
 
 
 def _without_bundled(
@@ -97,8 +121,10 @@ def _starts(
         files,
         key=lambda file: (file.path.lower() != program.lower(), rank.get(file.path, len(rank))),
     )
+    programs = [each for each in reading.programs if each.runs_on]
+    are_extras = not program and bool(programs) and all(map(reading.is_beside_the_work, programs))
     for file in likeliest:
-        for platform in file.runs_on:
+        for platform in () if are_extras else file.runs_on:
             if not platforms or FAMILIES[platform] in platforms:
                 yield Want(identifiers.program(platform), identifiers.STARTS, file.path)
     yield from _played(knowledge, likeliest, reading, program)
@@ -128,14 +154,30 @@ def _played(
             yield Want(identifiers.format_for(rule.name, release), identifiers.STARTS, file.path)
 
 
+def _runtimes(
+    knowledge: Knowledge, files: Sequence[FoundFile], reading: MediaSummary, program: str
+) -> Iterator[Want]:
+    """The library that the work's program is linked to, unless the disc has it, packed or not."""
+    started = (program or next((each.path for each in reading.programs), "")).lower()
+    for file in files:
+        if file.path.lower() == started and (library := file.metadata.get(_RUNTIME)):
+            stem = PurePosixPath(str(library)).stem
+            if all(PurePosixPath(other.path.lower()).stem != stem for other in files):
+                for rule in knowledge.formats:
+                    if rule.matches({_RUNTIME: str(library)}):
+                        module = identifiers.format_for(rule.name)
+                        yield Want(module, identifiers.RENDERS, file.path)
+
+
 def _place(release: Release | None) -> int:
     return release.product.versions.index(release.version) if release and release.version else -1
 
 
 def _contents(
-    knowledge: Knowledge, files: Sequence[DiscFile], platforms: Sequence[Family]
+    knowledge: Knowledge, files: Sequence[DiscFile], platforms: Sequence[Family], *, is_bare: bool
 ) -> Iterator[Want]:
-    has_projector = any(_is_projector(each.file) for each in files)
+    # The runtime that a bare movie needs is a projector too.
+    has_projector = is_bare or any(_is_projector(each.file) for each in files)
     rules = [
         rule
         for rule in knowledge.formats
@@ -150,7 +192,7 @@ def _contents(
         file, type = each.file, identifiers.RENDERS
         if has_two_sides:
             type = identifiers.RENDERS_ON_MAC if each.on_mac_volume else identifiers.RENDERS_ON_PC
-        facts = {key: str(value) for key, value in file.metadata.items()}
+        facts = {key: str(value) for key, value in file.metadata.items() if key != _RUNTIME}
         if (content := content_of(file)) and content.version:
             facts[f"{content.format}_version"] = content.version
         if file.puid:

@@ -1,13 +1,19 @@
+import struct
 from datetime import datetime
 
 import pytest
 
+from eaas.base.dates import now
+from eaas.catalog.tables.artifacts import Artifact
 from eaas.media.findings import Director, FoundFile, FoundVolume, Survey
 from eaas.media.summary import read_media
 from eaas.workflows.artifacts.records import Description, describe
 from eaas.workflows.environments.readiness import list_environments
 from eaas.workflows.ingest.intake import ingest
+from eaas.workflows.needs.gaps import work_gap
 from eaas.workflows.needs.proposals import propose, propose_for
+from eaas.workflows.needs.rereading import reread
+from tests.media.characterise.specimens import AFTERBURNER, PDF, ne, pe
 from tests.support.discs import disc_of, dos_program, win16_program, win32_program
 
 
@@ -128,3 +134,68 @@ async def test_from_a_real_disc_to_a_proposal_that_a_curator_overrides(installat
     await describe(installation, artifact.id, Description(year=1997, program=r"D:\bin\x.exe"), "me")
     proposal = await propose_for(installation, artifact.id)
     assert (proposal.program, proposal.environments[1].id) == ("bin/x.exe", "windows-95")
+
+
+@pytest.mark.parametrize(
+    ("file", "original"),
+    [
+        ({"runs_on": ["win16"]}, "windows-95"),
+        ({"runs_on": ["mac68k"]}, "mac-os-8"),
+        ({"runs_on": ["win32"], "metadata": {"link_date": "2000-01-01"}}, "windows-98"),
+        ({"runs_on": ["win32"], "metadata": {"link_date": "2020-01-01"}}, "windows-xp"),
+        (director("A", "movie", "8.5"), "windows-98"),
+    ],
+)
+def test_an_unknown_year_is_no_reason_for_the_oldest_system(environments, file, original):
+    found = reading(2021, {"path": "A", **file}, copied=True)
+    found = found.model_copy(update={"platforms": found.platforms or ["windows"]})
+    assert next(id for id in ranked(found, environments) if id != "wine") == original
+
+
+def test_a_ready_system_that_is_too_old_for_the_work_yields(environments):
+    found = reading(2009, director("A.EXE", "projector", "11.5", "win32"))
+    assert ranked(found, made_ready(environments, "windows-95"))[0] == "wine"
+
+
+def test_a_mac_flash_projector_plays_in_the_browser(environments):
+    projector = {"path": "A", "runs_on": ["macppc"], "metadata": {"container": "flash"}}
+    assert ranked(reading(2000, projector), made_ready(environments, "web"))[0] == "web"
+
+
+async def test_a_work_names_just_what_it_lacks(installation, tmp_path):
+    basic = bytearray(ne())
+    struct.pack_into("<H8xHH", basic, 128 + 30, 1, 64, 66)
+    basic[194:203] = b"\x08VBRUN300"
+    basic32 = bytearray(pe().ljust(1024, b"\0"))
+    struct.pack_into("<I", basic32, 256, 0x1000)
+    struct.pack_into("<12xIII", basic32, 376, 0x1000, 512, 512)
+    struct.pack_into("<12xI24x12s", basic32, 512, 0x1028, b"MSVBVM60.DLL")
+    discs = [
+        ({"A.EXE": basic}, ["VBRUN300.DLL"]),
+        ({"A.EXE": basic32}, ["MSVBVM60.DLL"]),
+        ({"A.EXE": basic, "VBRUN300.DL_": b"SZDD"}, []),
+        ({"A.EXE": ne(), "MORE/B.EXE": basic}, []),
+        ({"a.dcr": AFTERBURNER}, ["Director 8.5"]),
+        ({"index.htm": b"<html>", "a.pdf": PDF, "soft/a/b.exe": dos_program()}, []),
+        ({"index.htm": b"<html><a href=A.PDF>", "a.pdf": PDF}, ["Acrobat 3"]),
+    ]
+    for number, (files, expected) in enumerate(discs):
+        disc = disc_of(tmp_path / f"{number}.iso", files, year=2002)
+        on = Description(environment="web" if "index.htm" in files else "wine")
+        work = (await ingest(installation, [disc], on, agent="test")).artifact
+        assert [lack.name for lack in (await work_gap(installation, work.id)).lacks] == expected
+
+
+@pytest.mark.parametrize(
+    ("published", "first"), [(None, "GAME.EXE"), (now(), "EDITOR.EXE")], ids=["draft", "published"]
+)
+async def test_new_rules_change_only_unpublished_works(installation, tmp_path, published, first):
+    disc = disc_of(tmp_path / "a.iso", {"EDITOR.EXE": dos_program(), "GAME.EXE": dos_program()})
+    work = (await ingest(installation, [disc], Description(), agent="test")).artifact
+    old = {"medium": 0, "path": "EDITOR.EXE", "runs_on": ["dos"], "likelihood": 50, "reason": ""}
+    async with installation.database.write() as transaction:
+        held = await transaction.get(Artifact, work.id)
+        held.reading = {"platforms": ["dos"], "programs": [old]}
+        held.reading_version, held.published_at = 1, published
+    await reread(installation)
+    assert (await propose_for(installation, work.id)).program == first

@@ -10,6 +10,7 @@ from eaas.base.text import human_size
 from eaas.media.characterise.formats import (
     autorun,
     director,
+    flash,
     images,
     mac_files,
     mac_programs,
@@ -19,6 +20,7 @@ from eaas.media.characterise.formats import (
     pdf,
     pronom,
     recordings,
+    references,
 )
 from eaas.media.characterise.formats.subject import Malformed, Source, Subject, storable_text
 from eaas.media.characterise.job import Job, telling_name
@@ -53,6 +55,9 @@ def examine(job: Job, *, unwrap: bool = True) -> dict[str, Any]:
                 _attempt(subject, lambda _: any(read(subject) for read in _READERS))
             if subject.facts.get("category") == "program":
                 _attempt(subject, director.read_projector)
+                _attempt(subject, flash.read_projector)
+            if not subject.facts.get("director"):
+                _attempt(subject, references.read)
     except OSError as error:
         return {"problem": f"It cannot be read: {error.strerror}."}
     return {**subject.facts, "metadata": subject.metadata}

@@ -17,22 +17,27 @@ _LAUNCHER = re.compile(
 _TARGET = re.compile(
     r'"([^"]*)"?|([^"]*?\.(?:exe|com|bat|cmd|msi|html?|pdf|mov|swf|pps))(?:\s|$)|(\S+)', re.I
 )
+_ARGUMENT = re.compile(r'"([^"]*)"|(\S+)')
 
 
 def read(subject: Subject) -> bool:
     if not _NAME.fullmatch(subject.name):
         return False
     subject.facts["category"] = "text"
-    values = _values(_decode(subject.data.read(0, 2**16)))
+    values = _values(decode(subject.data.read(0, 2**16)))
     verb = values.get("shell", "open").lower()
     keys = ("open", "shellexecute", f"shell\\{verb}\\command")
     command = next((values[key] for key in keys if values.get(key)), "")[:1000]
-    subject.facts["autorun"] = storable_text(_target(command)) or None
-    subject.note(autorun_command=command, autorun_label=values.get("label"))
+    paths = paths_in(command)
+    program = next(iter(paths), "").split("/")
+    target = "" if ".." in program else "/".join(p for p in program if p not in ("", "."))
+    subject.facts["autorun"] = storable_text(target) or None
+    subject.note(autorun_command=command, autorun_label=values.get("label"), opens=paths)
     return True
 
 
-def _decode(raw: bytes) -> str:
+def decode(raw: bytes) -> str:
+    """Text as DOS and Windows editors saved it."""
     encoding = unicode_encoding(raw)
     try:
         return tidy(raw.decode(encoding))
@@ -60,13 +65,18 @@ def _values(text: str) -> dict[str, str]:
     return values
 
 
-def _target(command: str) -> str:
+def paths_in(command: str) -> list[str]:
+    """The program of a command line and then the files that it is given, without their drives."""
     launcher = _LAUNCHER.match(command)
     if launcher and re.search(r"\.\w", command[launcher.end() :]):
         command = command[launcher.end() :]
-    found = _TARGET.match(command)
-    path = next(filter(None, found.groups()), "") if found else ""
-    if "://" in path:
-        return ""
-    parts = re.split(r"[\\/]", re.sub(r"^[A-Za-z]:", "", path))
-    return "" if ".." in parts else "/".join(part for part in parts if part not in ("", "."))
+    if not (found := _TARGET.match(command)):
+        return []
+    program = next(filter(None, found.groups()), "")
+    given = (quoted or word for quoted, word in _ARGUMENT.findall(command[found.end() :]))
+    # Without quotes, “view a.htm” may be one name or two.
+    words = program.split(None, 1) if " " in program and not found[1] else []
+    paths = [program, *words, *(path for path in given if "." in path)]
+    if "://" in program:
+        return []
+    return [re.sub(r"^[A-Za-z]:", "", path).replace("\\", "/") for path in paths if path]

@@ -1,5 +1,7 @@
 """Macromedia Director: movies, casts and the projectors that play them."""
 
+import contextlib
+import re
 import struct
 from collections.abc import Iterator
 
@@ -33,6 +35,10 @@ _AFTERBURNER = (b"FGDM", b"FGDC")
 _BYTE_ORDERS = {b"RIFX": ">", b"XFIR": "<"}
 _PROTECTED = 0x163C
 _MOST_CHUNKS = 200_000
+_MOST_SCRIPT_BYTES = 2**22
+# A script's strings each have their length before them and a zero after.
+_LITERAL = re.compile(rb"\0\0\0([\3-\x50])([ -~]{2,79})(?=\0)")
+_MOVIE_NAME = re.compile(r"[A-Za-z][\w-]+|[\w -]+\.(dir|dxr|dcr)", re.I)
 
 
 def read_movie(subject: Subject) -> bool:
@@ -60,7 +66,24 @@ def read_movie(subject: Subject) -> bool:
     subject.note(protected=int.from_bytes(settings[2:4]) == _PROTECTED)
     if found["role"] == "movie":
         _note_stage(subject, settings)
+        if kind in _ROLES:
+            subject.note(mentions=_possible_movies(data))
     return True
+
+
+def _possible_movies(data: Source) -> list[str]:
+    """The strings in its scripts that could name a movie, which needs no extension there."""
+    order, left, names = _container(data, 0)[0], _MOST_SCRIPT_BYTES, []
+    with contextlib.suppress(Malformed):
+        for tag, offset in _chunks(data, 0):
+            if tag == b"Lscr":
+                script = data.read(offset + 8, min(data.number(f"{order}I", offset + 4), left))
+                left -= len(script)
+                for length, text in _LITERAL.findall(script):
+                    name = re.split(r"[:\\/]", text.decode())[-1]
+                    if length[0] == len(text) + 1 and _MOVIE_NAME.fullmatch(name):
+                        names.append(name)
+    return sorted(dict.fromkeys(names), key=lambda name: "." not in name)
 
 
 def _note_stage(subject: Subject, settings: bytes) -> None:

@@ -3,6 +3,7 @@
 import codecs
 import re
 from typing import TYPE_CHECKING
+from urllib.parse import unquote
 
 from eaas.base.text import unicode_encoding
 from eaas.media.characterise.formats.subject import Malformed, Subject
@@ -16,6 +17,9 @@ _DOCTYPE = re.compile(r"<!doctype\s+([^>\[]{1,400})", re.I)
 _DECLARED = re.compile(
     r"""<(?:\?xml|meta)[^>]{0,300}?(?:encoding|charset)\s*=\s*["']?([\w.:-]+)""", re.I
 )
+_REFRESH = re.compile(r"""url\s*=\s*["']?([^"']+)""", re.I)
+_QUOTED = re.compile(r"""["']([^"'\s<>]{1,200})(?=["'])""")
+_LINKED = re.compile(r"(?!//)[^:]{1,250}\.(s?html?|swf|dcr|dir|dxr|pdf)", re.I)
 _QUICKTIME, _DIRECTOR = "video/quicktime", "application/x-director"
 _FLASH, _JAVA = "application/x-shockwave-flash", "application/x-java-applet"
 _REAL = "audio/x-pn-realaudio-plugin"
@@ -90,7 +94,21 @@ def _read_html(subject: Subject, content: bytes) -> None:
     subject.note(
         title=" ".join((root.findtext(".//title") or "").split()),
         plugins=sorted(filter(None, plugins)),
+        opens=_links(root),
     )
+
+
+def _links(root: "_Element") -> list[str]:
+    """To pages, movies and papers on the disc. The nearest come first, as the list may be cut."""
+    addresses = []
+    for element in root.iter("a", "area", "frame", "iframe", "embed", "object", "param", "meta"):
+        addresses += [element.get(name, "") for name in ("href", "src", "data", "value")]
+        addresses += _REFRESH.findall(element.get("content", ""))
+    for script in root.iter("script"):
+        addresses += _QUOTED.findall(script.text or "")
+    paths = (unquote(re.split(r"[?#]", each)[0]).strip().replace("\\", "/") for each in addresses)
+    local = dict.fromkeys(path for path in paths if _LINKED.fullmatch(path))
+    return sorted(local, key=lambda path: path.count("/") - 2 * path.count("../"))
 
 
 def _plugin(element: "_Element") -> str | None:

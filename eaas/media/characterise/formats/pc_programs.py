@@ -1,15 +1,22 @@
 """DOS and Windows programs."""
 
+import contextlib
+import re
+from collections.abc import Iterator
 from datetime import UTC, datetime
 
 from eaas.media.characterise.formats.pronom import is_text
-from eaas.media.characterise.formats.subject import Malformed, Subject
+from eaas.media.characterise.formats.subject import Malformed, Source, Subject
 
 _LIBRARY_EXTENSIONS = {"386", "cpl", "dll", "drv", "fon", "ocx", "ovl", "ovr", "sys", "vxd"}
 _PROCESSORS = {0x14C: "x86", 0x166: "mips", 0x184: "alpha", 0x1F0: "powerpc", 0x8664: "x86_64"}
 _SUBSYSTEMS = {1: "native", 2: "gui", 3: "console"}
 _EXTENDERS = (b"DOS/4G", b"dos4gw", b"DOS4GW", b"PMODE/W", b"DOS/32A", b"CauseWay")
 _LARGEST_COM = 65280
+_MOST_IMPORTS = 200
+_VISUAL_BASIC = re.compile(r"vbrun[123]00|vb400(16|32)|msvbvm[56]0")
+_UNPACKERS = re.compile(rb"PKSFX|WinZip\S* Self-Extractor|LH(A|arc)'s SFX|aRJsfX|RSFX|RAR SFX")
+_UNPACKER_BYTES = 2**16
 _DELPHI_LINK_TIME = 0x2A425E19
 """Borland's linker wrote this day of 1992 into every program."""
 
@@ -56,6 +63,8 @@ def _read_executable(subject: Subject) -> bool:
         _found(subject, "mz", "dos", library=subject.extension not in ("exe", "com", ""))
     else:
         return False
+    if subject.facts["runs_on"] and _UNPACKERS.search(data.read(0, _UNPACKER_BYTES)):
+        subject.note(self_extracting=True)
     return True
 
 
@@ -65,6 +74,7 @@ def _read_ne(subject: Subject, header: int) -> None:
     _found(subject, "ne", platform, library=bool(flags & 0x8000))
     if platform == "win16" and major:
         subject.note(windows_version=_windows_version(major, minor))
+    _note_runtime(subject, _ne_imports(subject.data, header))
 
 
 def _read_pe(subject: Subject, header: int) -> None:
@@ -80,6 +90,41 @@ def _read_pe(subject: Subject, header: int) -> None:
     moment = datetime.fromtimestamp(linked, UTC)
     if linked != _DELPHI_LINK_TIME and 1992 <= moment.year <= datetime.now(UTC).year:
         subject.note(link_date=moment.date().isoformat())
+    _note_runtime(subject, _pe_imports(subject.data, header))
+
+
+def _note_runtime(subject: Subject, imports: Iterator[bytes]) -> None:
+    """A packed program's tables may lead anywhere, and that is no damage."""
+    with contextlib.suppress(Malformed):
+        for imported in imports if subject.facts["runs_on"] else ():
+            name = imported.decode("latin-1").lower().removesuffix(".dll")
+            if _VISUAL_BASIC.fullmatch(name):
+                subject.note(runtime_library=f"{name}.dll")
+
+
+def _ne_imports(data: Source, header: int) -> Iterator[bytes]:
+    count, modules, names = data.unpack("<30xH8xHH", header)
+    for index in range(min(count, _MOST_IMPORTS)):
+        at = header + names + data.number("<H", header + modules + 2 * index)
+        yield data.read(at + 1, data.number("B", at))
+
+
+def _pe_imports(data: Source, header: int) -> Iterator[bytes]:
+    count, optional = data.unpack("<6xH12xH", header)
+    table = header + 24 + optional
+    sections = [data.unpack("<12xIII", table + 40 * n) for n in range(min(count, 96))]
+
+    def place(address: int) -> int:
+        for start, size, offset in sections:
+            if start <= address < start + size:
+                return int(offset + address - start)
+        raise Malformed("an address is in no section")
+
+    imports = place(data.number("<I", header + 128))
+    for index in range(_MOST_IMPORTS):
+        if not (name := data.number("<I", imports + 20 * index + 12)):
+            return
+        yield data.read(place(name), 64).partition(b"\0")[0]
 
 
 def _windows_version(major: int, minor: int) -> str:

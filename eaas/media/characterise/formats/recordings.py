@@ -4,6 +4,7 @@ import io
 import re
 from typing import TYPE_CHECKING, BinaryIO
 
+from eaas.media.characterise.formats import flash
 from eaas.media.characterise.formats.pronom import is_text
 from eaas.media.characterise.formats.subject import Subject
 
@@ -37,7 +38,6 @@ _CONTAINERS = [
         (rb"\x1a\x45\xdf\xa3", "matroska", "matroska", "video"),
     )
 ]
-_FLASH = re.compile(rb"[FCZ]WS[\x01-\x32]")
 _MPEG_AUDIO = re.compile(rb"\0*\xff[\xe2-\xff]")
 _LARGEST_MOVIE_RESOURCE = 2**24
 _OPTIONS = {"protocol_whitelist": "none", "probesize": "1000000", "threads": "1"}
@@ -51,7 +51,7 @@ def read(subject: Subject) -> bool:
         names = ["quicktime", "mov", "video"]
     elif is_text(head):
         return False
-    elif _FLASH.match(head):
+    elif flash.HEADER.match(head):
         subject.facts["category"] = "video"
         subject.note(container="flash", flash_version=head[3])
         return True
