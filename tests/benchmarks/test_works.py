@@ -21,9 +21,24 @@ def test_each_work_gets_a_row_and_is_held_to_what_is_expected(tmp_path):
     assert empty["unexpected"] == "should play"
     assert (probe["environment"], probe["failure"]) == ("pc-boot", "")
     assert float(probe["seconds to picture"]) > 0 and probe["unexpected"] == "should sound"
+    assert probe["trial"] and float(probe["seconds of trial"]) > 0
     with Image.open(output / "sheet.jpg") as sheet:
         assert sheet.width > 1000
     assert [path.name for path in (output / "screens").iterdir()] == ["probé.png"]
+
+
+def test_the_target_allows_two_misses_in_24_and_no_wrong_need():
+    expected = {str(n): {"needs": "a ROM" if n >= 24 else ""} for n in range(32)}
+
+    def is_met(*missed, seconds=10):
+        outcomes = [
+            works.Outcome(work, trial_seconds=seconds, unexpected=["no"] * (int(work) in missed))
+            for work in expected
+        ]
+        return works.against_target(outcomes, expected, 100)[1]
+
+    assert is_met(0, 1)
+    assert not (is_met(0, 1, 2) or is_met(24) or is_met(seconds=30))
 
 
 def test_a_folder_that_is_absent_is_named(tmp_path, capsys):

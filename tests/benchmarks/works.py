@@ -1,16 +1,18 @@
-"""Ingests and plays each folder of a folder, and writes a contact sheet and a table."""
+"""Ingests, tries and plays each folder of a folder, and writes a contact sheet and a table."""
 
 import argparse
 import asyncio
 import contextlib
 import fnmatch
 import json
+import math
 import os
 import shutil
 import tempfile
 import textwrap
 import time
 from dataclasses import dataclass, field
+from fractions import Fraction
 from pathlib import Path
 
 import aiohttp
@@ -24,6 +26,8 @@ from eaas.metadata.table import csv_document
 from tests.support.site import Command, Site
 
 FRAMES = 3
+_TARGET_SHARE = Fraction(22, 24)
+_TARGET_SECONDS = 30
 _EXPECTED = ("environment", "starts", "needs", "sound")
 _START_SECONDS = 300
 _AUDIBLE = 100
@@ -36,6 +40,10 @@ class Outcome:
     work: str
     environment: str = ""
     program: str = ""
+    id: str = ""
+    trial: str = ""
+    trial_seconds: float = 0
+    remark: str = ""
     picture: float | None = None
     """Seconds from the request to a picture with more on it than a pointer."""
     sound: float = 0
@@ -54,6 +62,8 @@ class Outcome:
             "work": self.work,
             "environment": self.environment,
             "program": self.program,
+            "trial": self.trial,
+            "seconds of trial": f"{self.trial_seconds:.1f}",
             "seconds to picture": "" if self.picture is None else f"{self.picture:.1f}",
             "moves": "yes" if self.moves else "no",
             "seconds of sound": f"{self.sound:.1f}",
@@ -72,7 +82,8 @@ class Outcome:
     def remarks(self):
         needs = f"Needs {'; '.join(self.needs)}." if self.needs else ""
         unexpected = f"UNEXPECTED: {'; '.join(self.unexpected)}." if self.unexpected else ""
-        return " ".join(filter(None, [unexpected, self.failure, needs]))
+        doubt = f"Needs a look: {self.remark}" if self.trial == "look" else ""
+        return " ".join(filter(None, [unexpected, self.failure or doubt, needs]))
 
 
 def read_expected(path):
@@ -144,8 +155,6 @@ async def _watch(session, outcome, requested, seconds):
 
 async def _play(site, token, id, outcome, seconds):
     async with Client(site.url, token) as client, asyncio.timeout(_START_SECONDS + 2 * seconds):
-        # What only a work's first session does, such as unpacking, is not the usual wait.
-        await (await client.start(id)).stop()
         requested = time.monotonic()
         async with await client.start(id) as session:
             try:
@@ -159,56 +168,85 @@ async def _play(site, token, id, outcome, seconds):
 
 async def _run(site, token, id, outcome, seconds):
     try:
-        if outcome.environment:
-            await _play(site, token, id, outcome, seconds)
-        else:
-            outcome.failure = "No environment was chosen."
+        await _play(site, token, id, outcome, seconds)
     except ClientError as error:
         outcome.failure = outcome.failure or str(error)
     except TimeoutError:
         outcome.failure = "It did not start or end in time."
-    # Afterwards, since a session can find a need.
-    proposal = (await site.call("GET", f"artifacts/{id}/proposal", token)).json
-    gap = (await site.call("GET", f"artifacts/{id}/needs", token)).json
-    chosen = next((c for c in proposal["environments"] if c["id"] == outcome.environment), {})
-    outcome.program = (chosen or proposal)["program"] or ""
-    if chosen and not (outcome.program or outcome.failure):
-        described = (await site.call("GET", f"environments/{outcome.environment}", token)).json
-        if not described["environment"]["suits"].get("boots"):
-            outcome.failure = "No program was chosen, so the picture is the environment's own."
-    needs = [*chosen.get("needs", ()), *(lack["name"] for lack in gap["lacks"])]
-    outcome.needs = [need.partition(" (run `")[0] for need in needs]
 
 
-def _try_work(site, token, folder, seconds):
-    outcome = Outcome(os.fsencode(folder.name).decode(errors="replace"))
-    try:
-        ingested = site.command("ingest", folder, "--json")
-        if ingested.returncode:
-            outcome.failure = f"Not ingested: {' '.join(ingested.stderr.split())}"
-            return outcome
-        artifact = json.loads(ingested.stdout)[0]
-        outcome.environment = artifact["environment"] or ""
-        asyncio.run(_run(site, token, artifact["id"], outcome, seconds))
-    except (AssertionError, KeyError, ValueError, aiohttp.ClientError) as error:
-        outcome.failure = f"eaas itself failed: {repr(error)[-300:]}"
+def _name(folder):
+    return os.fsencode(folder.name).decode(errors="replace")
+
+
+def ingest_and_try(folders, command):
+    """By the one command that a curator would give. Returns the seconds that it took."""
+    began = time.monotonic()
+    done = command("ingest", *folders, "--try", "--publish", "--json")
+    seconds = time.monotonic() - began
+    complaints = [line for line in done.stderr.splitlines() if line.startswith("eaas: ")]
+    reports = json.loads(done.stdout or "[]")
+    sources = {each["id"]: each["source"] for each in command.json("list")}
+    by_source = {sources[report["id"]]: report for report in reports}
+    return [_tried(_name(f), by_source.get(_name(f)), complaints) for f in folders], seconds
+
+
+def _tried(name, report, complaints):
+    outcome = Outcome(name)
+    if not (trial := report and report.get("trial")):
+        cause = " ".join(line for line in complaints if name in line)
+        outcome.failure = f"Not {'tried' if report else 'ingested'}: {cause}"
+        return outcome
+    kept = trial["kept"] or {}
+    outcome.id, outcome.environment = report["id"], report["environment"] or ""
+    outcome.program = kept.get("program") or ""
+    outcome.needs = [need["name"] for need in kept.get("needs", ())]
+    outcome.trial, outcome.trial_seconds = trial["outcome"], trial["seconds"]
+    outcome.remark = trial["remark"]
+    if kept.get("verdict", "fails") == "fails":
+        outcome.failure = trial["remark"]
     return outcome
 
 
-def try_works(folders, command, seconds, output):
-    """One work's failure, or the server's, does not stop the rest."""
+def play_works(outcomes, command, seconds, output):
+    """As a check on the trials. One work's failure, or the server's, does not stop the rest."""
     token = command.json("tokens", "create", "curator", "--role", "curator")["token"]
     variables = {k: v for k, v in os.environ.items() if k == "EAAS_UNPACKED_FOLDER"}
-    waiting = list(folders)
+    waiting = list(outcomes)
     with (output / "server.log").open("w") as log:
         while waiting:
             site = Site(command, **variables)
             try:
                 while waiting and site.process.poll() is None:
-                    yield _try_work(site, token, waiting.pop(0), seconds)
+                    outcome = waiting.pop(0)
+                    try:
+                        if not outcome.failure:
+                            asyncio.run(_run(site, token, outcome.id, outcome, seconds))
+                    except (AssertionError, KeyError, ValueError, aiohttp.ClientError) as error:
+                        outcome.failure = f"eaas itself failed: {repr(error)[-300:]}"
+                    yield outcome
             finally:
                 site.close()
                 log.write(site.log)
+
+
+def against_target(outcomes, expected, seconds):
+    """Lines that compare the run with its target, and whether it is met."""
+    listed = [outcome for outcome in outcomes if outcome.work in expected]
+    needy = [outcome for outcome in listed if expected[outcome.work].get("needs")]
+    others = [outcome for outcome in listed if outcome not in needy]
+    started, named = (sum(not each.unexpected for each in part) for part in (others, needy))
+    least = math.ceil(len(others) * _TARGET_SHARE)
+    mean = sum(outcome.trial_seconds for outcome in outcomes) / len(outcomes)
+    met = started >= least and named == len(needy) and mean < _TARGET_SECONDS
+    lines = [
+        f"Start the right thing with no human step: {started} of {len(others)} (target {least})",
+        f"Name the right need: {named} of {len(needy)} (target {len(needy)})",
+        f"Seconds of trial for a work: {mean:.1f} (target under {_TARGET_SECONDS})",
+        f"The whole command, with ingest: {seconds:.0f} s, {seconds / len(outcomes):.1f} s a work",
+        f"The target is {'met' if met else 'MISSED'}.",
+    ]
+    return lines, met
 
 
 def write_table(outcomes, path):
@@ -256,7 +294,7 @@ def _parser():
 
 
 def main(words):
-    """The exit status is 1 where a work is not as expected."""
+    """The exit status is 1 where the target is missed."""
     parser = _parser()
     arguments = parser.parse_args(words)
     root, output = arguments.folder.expanduser().resolve(), arguments.output
@@ -283,7 +321,8 @@ def main(words):
         if arguments.data:
             passing = shutil.ignore_patterns("sessions", "unpacked")
             shutil.copytree(arguments.data, command.data, ignore=passing)
-        for outcome in try_works(folders, command, arguments.seconds, output):
+        tried, seconds = ingest_and_try(folders, command)
+        for outcome in play_works(tried, command, arguments.seconds, output):
             if outcome.work in expected:
                 outcome.unexpected = list(differences(outcome, expected[outcome.work]))
             print(f"{outcome.work:<30} {outcome.summary()}  {outcome.remarks()}", flush=True)
@@ -299,4 +338,6 @@ def main(words):
     playing = sum(outcome.plays for outcome in outcomes)
     verdict = f", and {unexpected} are not as {table} expects" if table else ""
     print(f"\n{playing} of {len(outcomes)} show a picture and run on{verdict}. See {output}.")
-    return 1 if unexpected else 0
+    lines, met = against_target(outcomes, expected, seconds)
+    print(*(lines if table else lines[2:]), sep="\n")
+    return 0 if met else 1

@@ -97,6 +97,8 @@ async def _run_here(runner: JobRunner, controller: Controller, id: str, agent: s
             return str(error)
         except OSError as error:
             return describe_os_error(error)
+        except Exception:
+            return "Its trial failed. The cause is in the log."
         else:
             return None
 
