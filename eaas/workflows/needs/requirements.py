@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 
 from eaas.media.findings import FoundFile
 from eaas.media.playable import content_of
-from eaas.media.references import named_paths
+from eaas.media.references import References
 from eaas.media.summary import FAMILIES, Family, MediaSummary
 from eaas.workflows.needs import identifiers
 from eaas.workflows.needs.knowledge import Knowledge, Release
@@ -70,13 +70,13 @@ def _first_format(reading: MediaSummary, program: str) -> str | None:
 
 def _without_unlinked_papers(files: Sequence[DiscFile]) -> list[DiscFile]:
     """In a browser, a visitor never comes to a PDF to which nothing links."""
-    linked = {PurePosixPath(p.lower()).name for each in files for p in named_paths(each.file)}
-    return [
-        each
-        for each in files
-        if "pdf_version" not in each.file.metadata
-        or PurePosixPath(each.file.path.lower()).name in linked
-    ]
+    papers = [each.file for each in files if "pdf_version" in each.file.metadata]
+    if not papers:
+        return list(files)
+    references = References([each.file for each in files], papers)
+    linked = {paper.path for each in files for paper in references.targets(each.file)}
+    unlinked = {paper.path for paper in papers} - linked
+    return [each for each in files if each.file.path not in unlinked]
 
 
 def _without_bundled(
