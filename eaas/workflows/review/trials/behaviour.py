@@ -31,6 +31,9 @@ STILL = 7.0
 """A picture that has not changed for this long is waiting."""
 ANSWER = 2.5
 _LATELY = 3.0
+_LONGEST_LOADING = 30.0
+_SPLASH = 1.5
+"""A picture that is gone by then may be the emulator's own."""
 _INTERVAL = 0.25
 
 _POINTER_PIXELS = 400
@@ -110,6 +113,8 @@ class _Observer:
         self.seen.glances.append(screen.glance)
         if before is None or not np.array_equal(before.glance.cells, screen.glance.cells):
             self._changes.append(self.at)
+        if self.last and self.last.glance.at < _SPLASH:
+            self.best = self.last = None
         if screen.drawn:
             if self.last and self.last.is_text and not screen.is_text:
                 self.best, self._since = None, self.at
@@ -137,6 +142,11 @@ class _Observer:
     def sounds(self) -> bool:
         """For longer than a dialog's chime."""
         return self.seen.sound_between(self.at - SHORTEST) > _LATELY / 2
+
+    def is_overdue(self, booted: float) -> bool:
+        """The time that a loader takes is not counted."""
+        loading = self.last.glance.at if self.last and self.last.is_text else self._since
+        return self.at >= max(booted, min(loading, _LONGEST_LOADING)) + LONGEST
 
     @property
     def is_clear(self) -> bool:
@@ -166,7 +176,7 @@ async def _judge(session: Session, sandbox: Sandbox, observer: _Observer) -> Beh
     booted = usual_seconds(environment) * analysis.SETTLED if has_system else 0
     await observer.until(lambda: observer.at >= booted)
     observer.best = None
-    await observer.until(lambda: observer.is_clear or observer.at >= booted + LONGEST)
+    await observer.until(lambda: observer.is_clear or observer.is_overdue(booted))
     if observer.last is None and not has_system:
         # Some works wait in the dark.
         await _press_a_key(session, observer)

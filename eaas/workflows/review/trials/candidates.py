@@ -17,6 +17,8 @@ from eaas.workflows.review.trials.findings import Attempt, Candidate
 
 AGENT = "trial (automatic)"
 MOST_ATTEMPTS = 3
+_BOOTS = 1000
+"""A medium that boots is likelier the work than any file on it."""
 
 Chosen = list[Literal["environment", "program"]]
 
@@ -70,7 +72,7 @@ def candidates_of(
             environment_name=names[id],
             program=program,
             stated_program=stated or ("" if program == usual.get(id) else program or ""),
-            likelihood=likelihoods.get(program or "", 0),
+            likelihood=likelihoods.get(program, 0) if program else _BOOTS,
         )
         for id, program in dict.fromkeys(pairs)
     ]
