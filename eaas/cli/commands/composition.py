@@ -77,10 +77,22 @@ def reorder(id: Id, order: Media, as_json: Json = False, data: Data = None) -> N
 def remove(
     id: Id, medium: Medium, yes: Yes = False, as_json: Json = False, data: Data = None
 ) -> None:
-    """Remove a medium, and delete the files that only it uses."""
+    """Remove a medium, or a web archive by its name, and delete the files that only it uses."""
+    from eaas.media.arrangement import is_web_archive
     from eaas.workflows.composition.editing import remove_medium
+    from eaas.workflows.composition.web_archives import remove_web_archive
 
     artifact, seen = _look_up(id, data)
+    if is_web_archive(medium):
+        held = {
+            file.name: file.sha256 for file in artifact.attachments if is_web_archive(file.name)
+        }
+        if medium not in held:
+            known = ", ".join(held) or "none"
+            raise Conflict(f"“{artifact.title}” has no web archive “{medium}”. It has {known}.")
+        _confirm(f"This deletes {medium} from “{artifact.title}”.", yes)
+        _report(run(data, lambda i: remove_web_archive(i, id, held[medium], agent())), as_json)
+        return
     place = _place(artifact, medium)
     name = artifact.media[place].name
     _confirm(f"This deletes the files of {name} from “{artifact.title}”.", yes)

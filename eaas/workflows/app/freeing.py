@@ -52,6 +52,7 @@ async def using(installation: Installation, view_path: ViewPath) -> AsyncIterato
     """Around a session. What is released meanwhile goes at its end."""
     paths = [medium.path for medium in view_path.media]
     paths += [track.path for medium in view_path.media for track in medium.audio]
+    paths += view_path.web_archives
     if frozen := view_path.frozen:
         paths += [frozen.memory, *frozen.disks.values()]
     async with contextlib.AsyncExitStack() as stack:

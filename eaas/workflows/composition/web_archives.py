@@ -1,4 +1,4 @@
-"""Attaching the web archives from which a work's outside links are answered."""
+"""Attaching and removing the web archives from which a work's outside links are answered."""
 
 import asyncio
 import zipfile
@@ -7,16 +7,19 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from eaas.base.dates import now
-from eaas.base.errors import BadInput, needing_room
+from eaas.base.errors import BadInput, NotFound, needing_room
 from eaas.base.progress import Progress, in_thread
 from eaas.base.text import file_name
 from eaas.base.threads import entered_in_thread
 from eaas.catalog.store import Staged, stage
 from eaas.catalog.tables.artifacts import Attachment
 from eaas.catalog.tables.events import Event
+from eaas.media.arrangement import is_web_archive
 from eaas.metadata.records import ArtifactRecord
-from eaas.workflows.app.freeing import storing
+from eaas.workflows.accounts.access import STAFF
+from eaas.workflows.app.freeing import free_released, release, storing
 from eaas.workflows.app.installation import Installation
+from eaas.workflows.artifacts.records import find
 from eaas.workflows.composition.discs import Changed, Seen
 
 
@@ -45,6 +48,29 @@ async def attach_web_archives(
                     Event(artifact_id=artifact.id, type="modification", agent=agent, detail=detail)
                 )
                 notes.append(f"{name} is attached, and answers the work's outside links.")
+    return Changed(artifact=ArtifactRecord.of(artifact), notes=notes)
+
+
+async def remove_web_archive(
+    installation: Installation, id: str, sha256: str, agent: str
+) -> Changed:
+    """Its file is deleted, unless something else uses it."""
+    async with installation.database.write() as transaction:
+        artifact = await find(transaction, id, STAFF)
+        leaving = [a for a in artifact.attachments if a.sha256 == sha256 and is_web_archive(a.name)]
+        if not leaving:
+            raise NotFound(f"“{artifact.title}” has no such web archive.")
+        for archive in leaving:
+            await transaction.delete(archive)
+            artifact.attachments.remove(archive)
+            detail = {"web_archive": {"from": archive.name, "to": None}}
+            transaction.add(
+                Event(artifact_id=artifact.id, type="modification", agent=agent, detail=detail)
+            )
+        artifact.updated_at = now()
+        release(transaction, [sha256])
+    await free_released(installation)
+    notes = [f"{archive.name} is removed." for archive in leaving]
     return Changed(artifact=ArtifactRecord.of(artifact), notes=notes)
 
 
