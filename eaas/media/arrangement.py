@@ -128,6 +128,17 @@ def find_artifacts(folder: Path, files: Iterable[Path]) -> list[list[Path]]:
     return found
 
 
+def single_works(root: Path, files: Iterable[Path]) -> list[list[Path]]:
+    """The programs and movies of a collection that have a folder of it to themselves."""
+    branches: dict[str, list[Path]] = {}
+    for file in files:
+        top, *below = file.relative_to(root).parts
+        if below and not (file.name.startswith(".") or file.name.endswith(".eaas.json")):
+            branches.setdefault(top, []).append(file)
+    alone = (members for members in branches.values() if len(members) == 1)
+    return [[file] for (file,) in alone if is_program_or_movie(file) and not archive_kind(file)]
+
+
 def media_among(files: Sequence[Path]) -> list[list[Path]]:
     """Each image with its companions; none where the files are those of a disc."""
     images = _images_among(files)
@@ -210,10 +221,10 @@ def _add_folder(arrangement: Arrangement, folder: Path) -> None:
     files, warnings = loose_files(folder)
     images = _images_among(file for file in files if len(file.relative_to(folder).parts) <= 3)
     proper = [file for file in files if not is_sidecar(file.relative_to(folder))]
-    archives = archives_among(proper)
-    images += [[path] for path in archives if [path] not in images]
+    archives = _rest_of_the_set(images, proper) if images else archives_among(proper)
+    images += [[path] for path in archives]
     others = sorted(set(files).difference(*images))
-    if archives or (images and _only_accompany(others, images)):
+    if images and (images == [[path] for path in archives] or _only_accompany(others, images)):
         arrangement.media += sorted((paths[0] for paths in images), key=_in_order)
         arrangement.warnings += warnings
         for file in (other for other in others if not other.name.endswith(".eaas.json")):
@@ -228,6 +239,14 @@ def _add_folder(arrangement: Arrangement, folder: Path) -> None:
                 f"{file_name(folder)}: taken as a disc's own files, although it holds an image. "
                 "Any papers in it are on that disc, where visitors can open them"
             )
+
+
+def _rest_of_the_set(images: list[list[Path]], files: list[Path]) -> list[Path]:
+    """Beside images an archive is an attachment, unless it is numbered as one of their set."""
+    firsts = {paths[0] for paths in images}
+    others = [file for file in set(files).difference(*images) if _DISC_NUMBER.search(file.name)]
+    sets = sets_among([*firsts, *filter(archive_kind, others)])
+    return [path for each in sets if firsts & set(each) for path in each if path not in firsts]
 
 
 def numbered_folders(folder: Path) -> list[Path]:

@@ -81,7 +81,7 @@ def _open_nested(
 ) -> list[Path]:
     """Replaces inner archives by their files, unless they are part of a work. Returns all files."""
     while inner := archives_among(files := _files(root), beside_images=True):
-        if len(layers) == MOST_LAYERS:
+        if len(layers) >= MOST_LAYERS:
             raise BadInput(f"archives are nested deeper than the limit of {MOST_LAYERS}")
         layers.append(archive_kind(inner[0]) or "archive")
         for archive in inner:

@@ -12,7 +12,7 @@ from eaas.metadata import file_formats
 from eaas.metadata.copies import CopyRecord
 from eaas.metadata.export import Export
 from eaas.metadata.file_formats import FLAC, PNG, QCOW2, RAW, TAR, FileFormat, by_mime, by_name
-from eaas.metadata.records import MediumRecord
+from eaas.metadata.records import MediumRecord, TrackRecord
 
 Role = Literal[
     "original",
@@ -45,6 +45,8 @@ class Part:
     medium: int | None = None
     sources: tuple[str, ...] = ()
     """The paths of the parts that it was made from."""
+    properties: tuple[tuple[str, str], ...] = ()
+    """Significant ones, each with its name."""
 
 
 def inventory(export: Export) -> list[Part]:
@@ -142,4 +144,14 @@ def _of_medium(place: int, medium: MediumRecord, paths: _Paths) -> Iterator[Part
                 sha256=track.audio.sha256,
                 size=track.audio.size,
                 formats=(FLAC,),
+                properties=_track_properties(track),
             )
+
+
+def _track_properties(track: TrackRecord) -> tuple[tuple[str, str], ...]:
+    told = {
+        "ISRC": track.isrc,
+        "track flags": " ".join(track.flags),
+        "pre-emphasis": "undone in this copy" if "PRE" in track.flags else "",
+    }
+    return tuple((name, value) for name, value in told.items() if value)

@@ -161,6 +161,7 @@ class Preservation:
 
     def add_file(self, part: Part) -> Entity:
         file = self._add(Entity(self.file_id(part.path), "file", part.name, part))
+        file.properties = dict(part.properties)
         for source in part.sources:
             file.relationships.append(
                 Relationship("derivation", "has source", self.file_id(source))

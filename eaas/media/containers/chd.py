@@ -10,7 +10,7 @@ from eaas.base.errors import BadInput
 from eaas.base.programs import debian_program
 from eaas.base.sandbox import clean_environment
 from eaas.base.text import printable
-from eaas.media.containers.layout import Layout, Run, StoredTrack
+from eaas.media.containers.layout import CDRDAO_MODES, Layout, Run, StoredTrack
 from eaas.media.containers.workspace import Workspace, read_at
 
 CHDMAN = debian_program("chdman", "mame-tools")
@@ -19,16 +19,6 @@ MAX_STALL_SECONDS = 120
 _POLL_SECONDS = 0.25
 _FRAME = 2448
 _TRACK_PADDING = 4
-_MODES = {
-    "MODE1": "MODE1/2048",
-    "MODE1_RAW": "MODE1/2352",
-    "MODE2": "MODE2/2336",
-    "MODE2_FORM1": "MODE2/2048",
-    "MODE2_FORM2": "MODE2/2324",
-    "MODE2_FORM_MIX": "MODE2/2336",
-    "MODE2_RAW": "MODE2/2352",
-    "AUDIO": "AUDIO",
-}
 _TRACK = re.compile(
     r"TRACK:(\d{1,3}) TYPE:(\S+) SUBTYPE:\S+ FRAMES:(\d{1,9})"
     r"(?: PREGAP:(\d{1,9}) PGTYPE:(\S+) PGSUB:\S+ POSTGAP:(\d{1,9}))?"
@@ -77,7 +67,7 @@ def _layout(path: Path, raw: Path, entries: list[str]) -> Layout:
     frame = address = 0
     for entry in entries:
         match = _TRACK.match(entry)
-        if not match or match[2] not in _MODES:
+        if not match or match[2] not in CDRDAO_MODES:
             raise BadInput(f"{path}: damaged: the description of a track cannot be read")
         number, frames, pregap, postgap = (int(match[group] or 0) for group in (1, 3, 4, 6))
         stored = pregap if (match[5] or "").startswith("V") else 0
@@ -90,7 +80,9 @@ def _layout(path: Path, raw: Path, entries: list[str]) -> Layout:
         whole = Run(raw, frame * _FRAME, _FRAME, frames, big_endian=True)
         content, gap = whole.part(stored, frames), whole.part(0, stored)
         start = address + pregap
-        layout.tracks.append(StoredTrack(number, _MODES[match[2]], start, [content], pregap, [gap]))
+        layout.tracks.append(
+            StoredTrack(number, CDRDAO_MODES[match[2]], start, [content], pregap, [gap])
+        )
         address = start + content.sectors + postgap
         frame += frames + -frames % _TRACK_PADDING
     return layout

@@ -6,7 +6,15 @@ from pathlib import Path
 from eaas.base.errors import BadInput
 from eaas.base.text import read_limited, tidy, unicode_encoding
 from eaas.media.containers.companions import Companions, SheetFolder
-from eaas.media.containers.layout import RAW_SECTOR, Layout, Run, StoredTrack, data_mode
+from eaas.media.containers.layout import (
+    RAW_SECTOR,
+    Layout,
+    Run,
+    StoredTrack,
+    control_flags,
+    data_mode,
+    isrc_in,
+)
 from eaas.media.containers.signatures import MAX_SHEET
 from eaas.media.containers.workspace import Workspace, read_at
 
@@ -22,17 +30,19 @@ def companions(path: Path) -> Companions:
 
 
 def read(path: Path, workspace: Workspace) -> Layout:
-    sections = _sections(path)
+    sections, isrcs = _sections(path)
     if sections.get("disc", {}).get("datatracksscrambled"):
         raise BadInput(f"{path}: its data tracks are scrambled; rip the disc again without that")
     image = companions(path).require()[0]
     try:
-        return Layout(_tracks(sections, image))
+        return Layout(_tracks(sections, isrcs, image))
     except KeyError as error:
         raise BadInput(f"{path}: damaged: an entry has no {error.args[0]}") from error
 
 
-def _tracks(sections: dict[str, dict[str, int]], image: Path) -> list[StoredTrack]:
+def _tracks(
+    sections: dict[str, dict[str, int]], isrcs: dict[str, str], image: Path
+) -> list[StoredTrack]:
     entries = [values for name, values in sections.items() if name.startswith("entry")]
     ends = {e.get("session", 1): e["plba"] for e in entries if e["point"] == _LEAD_OUT}
     listed = sorted((e for e in entries if 1 <= e["point"] <= 99), key=lambda e: e["point"])
@@ -59,18 +69,25 @@ def _tracks(sections: dict[str, dict[str, int]], image: Path) -> list[StoredTrac
         run = Run(image, offset, RAW_SECTOR, end - start)
         gap = Run(image, offset - pregap * RAW_SECTOR, RAW_SECTOR, pregap)
         tracks.append(StoredTrack(entry["point"], mode, start, [run], pregap, [gap], session))
+        tracks[-1].flags = control_flags(entry["control"])
+        tracks[-1].isrc = isrcs.get(f"track{entry['point']}", "")
     return tracks
 
 
-def _sections(path: Path) -> dict[str, dict[str, int]]:
-    """The numbers in each section, by names in lower case without spaces."""
+def _sections(path: Path) -> tuple[dict[str, dict[str, int]], dict[str, str]]:
+    """The numbers and the ISRC in each section, by names in lower case without spaces."""
     data = read_limited(path, MAX_SHEET)
     sections: dict[str, dict[str, int]] = {}
     values: dict[str, int] = {}
+    isrcs: dict[str, str] = {}
+    name = ""
     for line in tidy(data.decode(unicode_encoding(data), "replace")).lower().split("\n"):
         line = "".join(line.split())
         if line.startswith("["):
-            values = sections.setdefault(line.strip("[]"), {})
+            name = line.strip("[]")
+            values = sections.setdefault(name, {})
+        elif line.startswith("isrc="):
+            isrcs[name] = isrc_in(line.removeprefix("isrc="))
         elif match := re.fullmatch(r"(\w+)=(0x[0-9a-f]{1,8}|-?[0-9]{1,10})", line):
             values[match[1]] = int(match[2], 16 if "x" in match[2] else 10)
-    return sections
+    return sections, isrcs

@@ -158,6 +158,7 @@ def _addressed(
         if not track.runs:
             warnings.append(f"Track {track.number} is data, but the rip holds only the audio.")
             continue
+        track.flags, track.isrc = written.flags, written.isrc
         track.pregap = written.pregap + sum(run.sectors for run in track.gap)
         if track.session != session:
             address += SESSION_GAP + (0 if track.pregap else STANDARD_GAP)

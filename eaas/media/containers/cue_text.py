@@ -4,11 +4,13 @@ import contextlib
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import get_args
 
 from eaas.base.errors import BadInput
 from eaas.base.text import printable, read_limited, tidy, unicode_encoding
 from eaas.media.containers.companions import CODE_PAGES, SheetFolder
-from eaas.media.containers.layout import SECOND
+from eaas.media.containers.layout import SECOND, isrc_in
+from eaas.media.containers.medium import Flag
 from eaas.media.containers.signatures import MAX_SHEET
 
 MAX_FILES = 200
@@ -29,6 +31,8 @@ class CueTrack:
     postgap: int = 0
     title: str = ""
     performer: str = ""
+    flags: list[Flag] = field(default_factory=list)
+    isrc: str = ""
 
 
 @dataclass
@@ -103,15 +107,19 @@ def _apply(cue: Cue, word: str, rest: str) -> None:
         (track or cue).performer = _unquoted(rest)
     elif word == "TITLE" and track:
         track.title = _unquoted(rest)
+    elif word == "FLAGS" and track:
+        track.flags += [flag for flag in get_args(Flag) if flag in re.split(r"\W+", rest.upper())]
+    elif word == "ISRC" and track:
+        track.isrc = isrc_in(rest)
     elif word in ("INDEX", "PREGAP", "POSTGAP"):
         if not track:
             raise ValueError(f"{word} comes before any TRACK")
         if word == "INDEX":
             _index(cue, track, rest)
         elif word == "PREGAP":
-            track.pregap = _sectors(rest)
+            track.pregap = sectors_in(rest)
         else:
-            track.postgap = _sectors(rest)
+            track.postgap = sectors_in(rest)
 
 
 def _file(rest: str) -> tuple[str, str]:
@@ -144,7 +152,7 @@ def _index(cue: Cue, track: CueTrack, rest: str) -> None:
     match = re.match(r"(\d\d?)\s+(.*)", rest)
     if not match:
         raise ValueError("INDEX needs a number and a time, as in INDEX 01 00:00:00")
-    number, place = int(match[1]), (len(cue.files) - 1, _sectors(match[2]))
+    number, place = int(match[1]), (len(cue.files) - 1, sectors_in(match[2]))
     if number > 1:
         return
     if any(number <= earlier for earlier in track.indexes):
@@ -154,7 +162,7 @@ def _index(cue: Cue, track: CueTrack, rest: str) -> None:
     track.indexes[number] = place
 
 
-def _sectors(text: str) -> int:
+def sectors_in(text: str) -> int:
     match = re.match(r"(\d{1,4})[:.](\d\d?)[:.](\d\d?)(?!\S)", text)
     if not match or int(match[2]) >= 60 or int(match[3]) >= SECOND:
         raise ValueError(f"“{text[:40]}” is not a time in minutes:seconds:frames, up to 59 and 74")

@@ -32,8 +32,24 @@ def assemble(path: Path, container: str, layout: Layout, workspace: Workspace) -
         tracks=[_listed(track, image.places if image else {}) for track in tracks],
         sessions=image.sessions if image else [],
         audio=_audio_files(tracks, workspace),
-        warnings=[*layout.warnings, *_losses(layout.tracks), *(image.warnings if image else [])],
+        warnings=[
+            *layout.warnings,
+            *_losses(layout.tracks),
+            *(image.warnings if image else []),
+            *_told_of_emphasis(tracks),
+        ],
     )
+
+
+def _emphasised(tracks: list[StoredTrack]) -> list[int]:
+    return [track.number for track in tracks if track.is_audio and "PRE" in track.flags]
+
+
+def _told_of_emphasis(tracks: list[StoredTrack]) -> list[str]:
+    if not (numbers := _emphasised(tracks)):
+        return []
+    which = f"track{'s' if numbers[1:] else ''} {', '.join(map(str, numbers))}"
+    return [f"The pre-emphasis of {which} is undone for playback; the original keeps it."]
 
 
 def _check(path: Path, tracks: list[StoredTrack]) -> None:
@@ -89,6 +105,9 @@ def _listed(track: StoredTrack, places: dict[int, int]) -> Track:
         pregap=track.pregap,
         title=printable(track.title),
         performer=printable(track.performer),
+        # On a data track the bits of the last two mean something else.
+        flags=[f for f in dict.fromkeys(track.flags) if track.is_audio or f not in ("PRE", "4CH")],
+        isrc=track.isrc,
     )
 
 
@@ -104,6 +123,7 @@ def _audio_files(tracks: list[StoredTrack], workspace: Workspace) -> dict[int, P
     total = sum(run.sectors for runs in sounds.values() for run in runs) * RAW_SECTOR
     advance = workspace.progress("Converting audio tracks", total)
     files = {number: workspace.new_file(f"-track{number:02}.flac") for number in sounds}
+    emphasised = _emphasised(tracks)
     for number, runs in sounds.items():
-        audio.write_flac(runs, files[number], advance)
+        audio.write_flac(runs, files[number], advance, de_emphasise=number in emphasised)
     return files

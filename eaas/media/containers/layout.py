@@ -1,5 +1,6 @@
 """Where a disc's tracks lie in its files: what each container's reader gives."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from eaas.media.containers.medium import Flag
 from eaas.media.containers.signatures import SYNC
 
 Sectors = NDArray[np.uint8]
@@ -17,7 +19,19 @@ SECOND = 75
 STANDARD_GAP = 2 * SECOND
 SESSION_GAP = 11_250
 """The lead-out of a first session and the lead-in of the second."""
+CDRDAO_MODES = {
+    "MODE1": "MODE1/2048",
+    "MODE1_RAW": "MODE1/2352",
+    "MODE2": "MODE2/2336",
+    "MODE2_FORM1": "MODE2/2048",
+    "MODE2_FORM2": "MODE2/2324",
+    "MODE2_FORM_MIX": "MODE2/2336",
+    "MODE2_RAW": "MODE2/2352",
+    "AUDIO": "AUDIO",
+}
+"""CHD has the same names."""
 _BATCH = 448
+_CONTROL_BITS: dict[Flag, int] = {"DCP": 2, "4CH": 8, "PRE": 1}
 
 
 @dataclass(frozen=True)
@@ -63,6 +77,8 @@ class StoredTrack:
     session: int = 1
     title: str = ""
     performer: str = ""
+    flags: list[Flag] = field(default_factory=list)
+    isrc: str = ""
 
     @property
     def is_audio(self) -> bool:
@@ -77,6 +93,17 @@ class StoredTrack:
 class Layout:
     tracks: list[StoredTrack]
     warnings: list[str] = field(default_factory=list)
+
+
+def control_flags(control: int) -> list[Flag]:
+    """From the four control bits of a disc's table of contents."""
+    return [flag for flag, bit in _CONTROL_BITS.items() if control & bit]
+
+
+def isrc_in(text: str) -> str:
+    """Empty for anything else, such as the zeros of a track that has none."""
+    code = re.sub(r'[\s"-]', "", text).upper()
+    return code if re.fullmatch(r"[A-Z0-9]{5}[0-9]{7}", code) and code.strip("0") else ""
 
 
 def data_mode(first_sector: bytes, stride: int) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 from eaas.base.errors import BadInput
 from eaas.base.text import read_limited
 from eaas.media.containers.companions import Companions, SheetFolder
-from eaas.media.containers.layout import Layout, Run, StoredTrack, data_mode
+from eaas.media.containers.layout import Layout, Run, StoredTrack, control_flags, data_mode
 from eaas.media.containers.workspace import Workspace, read_at
 
 # Measurements of a protected disc can follow the table.
@@ -32,6 +32,7 @@ class _Entry:
     pregap: int
     sectors: int
     file: str
+    control: int
 
 
 def companions(path: Path) -> Companions:
@@ -59,6 +60,7 @@ def read(path: Path, workspace: Workspace) -> Layout:
         tracks.append(
             StoredTrack(entry.number, mode, entry.start, [run], pregap, [gap], entry.session)
         )
+        tracks[-1].flags = control_flags(entry.control)
         end = entry.offset + entry.sectors * entry.stride
     return Layout(tracks, found.warnings)
 
@@ -91,7 +93,10 @@ def _parse(data: bytes, path: Path) -> Iterator[_Entry]:
             pregap, size = (0, extra) if medium >= _DVD else struct.unpack_from("<II", data, extra)
             file = _file_name(data, footer).replace("*", path.stem, 1)
             is_audio = mode & 7 == _AUDIO
-            yield _Entry(number, session, is_audio, stride, start, offset, pregap, size, file)
+            control = data[at + 2] & 0xF
+            yield _Entry(
+                number, session, is_audio, stride, start, offset, pregap, size, file, control
+            )
 
 
 def _file_name(data: bytes, footer: int) -> str:

@@ -6,6 +6,8 @@ from typing import Literal
 
 from eaas.base.models import Model
 
+Flag = Literal["DCP", "4CH", "PRE", "SCMS"]
+
 
 class Track(Model):
     number: int
@@ -18,6 +20,9 @@ class Track(Model):
     pregap: int = 0
     title: str = ""
     performer: str = ""
+    flags: list[Flag] = []
+    """As a cue sheet spells them: copying is permitted, four channels, pre-emphasis, SCMS."""
+    isrc: str = ""
 
 
 def is_mastered(container: str) -> bool:

@@ -6,7 +6,15 @@ from pathlib import Path
 
 from eaas.base.errors import BadInput
 from eaas.base.text import human_size
-from eaas.media.containers.layout import SESSION_GAP, STANDARD_GAP, Layout, Run, StoredTrack
+from eaas.media.containers.layout import (
+    SESSION_GAP,
+    STANDARD_GAP,
+    Layout,
+    Run,
+    StoredTrack,
+    control_flags,
+    isrc_in,
+)
 from eaas.media.containers.signatures import MAX_SHEET
 from eaas.media.containers.workspace import Workspace, read_at
 
@@ -21,7 +29,7 @@ _MODES = {
     0x10: ("AUDIO", 2448),
     0x11: ("MODE2/2352", 2448),
 }
-_DISC_AT_ONCE = {b"DAOI": ">12xHB3xIII", b"DAOX": ">12xHB3xQQQ"}
+_DISC_AT_ONCE = {b"DAOI": ">12sHB3xIII", b"DAOX": ">12sHB3xQQQ"}
 _TRACK_AT_ONCE = {b"ETNF": ">IIII4x", b"ETN2": ">QQII8x"}
 _DAO_HEADER = 22
 
@@ -29,8 +37,12 @@ _DAO_HEADER = 22
 def read(path: Path, workspace: Workspace) -> Layout:
     tracks: list[StoredTrack] = []
     starts: dict[str, int] = {}
+    controls: dict[str, int] = {}
     try:
         for name, body in _chunks(path):
+            if name in (b"CUES", b"CUEX"):
+                marks = struct.iter_unpack("BBB5x", body)
+                controls |= {f"{n:x}": control >> 4 for control, n, index in marks if index == 1}
             if name == b"CUEX":
                 entries = struct.iter_unpack(">xBBxi", body)
                 starts = {f"{number:x}": at for number, index, at in entries if index == 1}
@@ -40,6 +52,8 @@ def read(path: Path, workspace: Workspace) -> Layout:
                 _track_at_once(path, _TRACK_AT_ONCE[name], body, tracks)
     except struct.error as error:
         raise BadInput(f"{path}: damaged: its table of tracks is cut short") from error
+    for track in tracks:
+        track.flags = control_flags(controls.get(str(track.number), 0))
     return Layout(tracks)
 
 
@@ -63,7 +77,7 @@ def _disc_at_once(
     address -= STANDARD_GAP
     (first,) = struct.unpack_from("20xB", body)
     entries = struct.iter_unpack(entry, body[_DAO_HEADER:])
-    for index, (size, code, gap_at, at, end) in enumerate(entries):
+    for index, (isrc, size, code, gap_at, at, end) in enumerate(entries):
         number = max(first, 1) + index if not tracks else tracks[-1].number + 1
         mode, stride = _mode(path, code)
         if size != stride:
@@ -75,6 +89,7 @@ def _disc_at_once(
         run = Run(path, at, stride, (end - at) // stride)
         pregap = min(gap.sectors, start)
         tracks.append(StoredTrack(number, mode, start, [run], pregap, [gap], session))
+        tracks[-1].isrc = isrc_in(isrc.decode("latin-1"))
         address = start + run.sectors
 
 

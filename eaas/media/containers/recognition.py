@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from eaas.base.errors import BadInput
-from eaas.media.containers import archives, clonecd, cue, mds
+from eaas.media.containers import archives, clonecd, cue, mds, toc
 from eaas.media.containers.companions import Companions
 from eaas.media.containers.signatures import (
     HEAD,
@@ -22,8 +22,13 @@ from eaas.media.containers.signatures import (
 from eaas.media.containers.workspace import read_at
 
 _SMALLEST = 16
-_COMPANIONS = {"bin/cue": cue.companions, "ccd": clonecd.companions, "mdf/mds": mds.companions}
-_SHEET_SUFFIXES = (".cue", ".ccd", ".mds")
+_COMPANIONS = {
+    "bin/cue": cue.companions,
+    "bin/toc": toc.companions,
+    "ccd": clonecd.companions,
+    "mdf/mds": mds.companions,
+}
+_SHEET_SUFFIXES = (".cue", ".ccd", ".mds", ".toc")
 
 
 def recognise(path: Path) -> str | None:
@@ -56,6 +61,10 @@ def group(paths: Sequence[Path]) -> list[list[Path]]:
     """The media among a folder's files: each the file to unpack, then its companions."""
     kinds = {path: kind for path in sorted(paths, key=natural_order) if (kind := recognise(path))}
     sheets = {path: companions_of(path, kind) for path, kind in kinds.items() if kind in SHEETS}
+    if any(kind != "bin/toc" for kind in kinds.values()):
+        # Rippers leave a TOC beside other images as a record, and it names no file of theirs.
+        for path in [path for path in sheets if kinds[path] == "bin/toc" and sheets[path].problem]:
+            del kinds[path], sheets[path]
 
     def claim(sheet: Path) -> tuple[bool, bool, int]:
         return bool(sheets[sheet].problem), bool(sheets[sheet].warnings), SHEETS.index(kinds[sheet])

@@ -12,7 +12,7 @@ TAIL = 512
 MAX_SHEET = 1_000_000
 SHEET_HEAD = 16384
 TEXT_SHEETS = {".cue": "bin/cue", ".ccd": "ccd"}
-SHEETS = ("ccd", "mdf/mds", "bin/cue")
+SHEETS = ("ccd", "mdf/mds", "bin/toc", "bin/cue")
 """Where two describe one image, the earlier says more."""
 DISK_COPY_HEADER = 84
 
@@ -29,6 +29,10 @@ _MAGIC = (
 _CUE_PROOF = re.compile(
     r"\s*(TRACK\s+\d+\s+(AUDIO\s*$|CDG|CDI/|MODE.?/)|FILE\s.*\s(BINARY|MOTOROLA|WAVE)\s*$)", re.I
 )
+_TOC_START = re.compile(
+    r"(\s|//[^\n\r]*+)*+(CD_(DA|ROM|ROM_XA|I|TEXT)\b|CATALOG\s+\"|TRACK\s+(AUDIO|MODE))", re.I
+)
+_TOC_PROOF = re.compile(r"\bTRACK\s+(AUDIO|MODE[12])", re.I)
 _CUE_LINE = re.compile(
     r"\s*(;|#|//|(REM|FILE|TRACK|INDEX|PREGAP|POSTGAP|FLAGS|TITLE|PERFORMER|SONGWRITER|ISRC"
     r"|CATALOG|CDTEXTFILE)\b)",
@@ -166,6 +170,8 @@ def _text_sheet(head: bytes) -> str | None:
     if b"TRACK" not in letters and b"BINARY" not in letters:
         return None
     text = head.decode(unicode_encoding(head), "replace")
+    if _TOC_START.match(text.lstrip("\ufeff")) and _TOC_PROOF.search(text):
+        return "bin/toc"
     lines = [line[:1000].strip() for line in text.splitlines() if line.strip()]
     # Notes that quote a sheet are mostly something else.
     mostly = 3 * sum(bool(_CUE_LINE.match(line)) for line in lines) >= 2 * len(lines)

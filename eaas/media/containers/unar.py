@@ -29,10 +29,18 @@ _MEMORY = 2 * 2**30
 _LONGEST_LISTING = 2000 * MOST_ENTRIES
 _POLL_SECONDS = 0.5
 _NOT_FILES = ("XADIsLink", "XADIsHardLink", "XADIsFIFO", "XADIsCharacterDevice", "XADIsBlockDevice")
+_ENCODINGS = {
+    "cp932": "Shift_JIS",
+    "cp949": "windows-949",
+    "cp950": "Big5",
+    "mac-japanese": "Shift_JIS",
+    "mac-roman": "macintosh",
+    "mac-latin2": "x-mac-ce",
+    "mac-cyrillic": "x-mac-cyrillic",
+}
+"""Those that it knows by another name than we do."""
 _DAMAGED = "the archive is damaged, cut short, or one of several volumes"
 _LOCKED = "the archive is protected by a password; unpack it and ingest the folder"
-_ENCODINGS = {"mac-roman": "macintosh", "mac-latin2": "x-mac-ce", "mac-japanese": "shift_jis"}
-"""Those that it knows by another name than we do."""
 
 Entry = dict[str, Any]
 

@@ -13,7 +13,18 @@ from eaas.base.errors import BadInput, Unavailable, describe_os_error
 from eaas.base.progress import Progress, unwatched
 from eaas.base.sandbox import Sandbox
 from eaas.base.text import file_name
-from eaas.media.containers import archives, bare, chd, checksum_files, clonecd, cue, dmg, mds, nero
+from eaas.media.containers import (
+    archives,
+    bare,
+    chd,
+    checksum_files,
+    clonecd,
+    cue,
+    dmg,
+    mds,
+    nero,
+    toc,
+)
 from eaas.media.containers.disc import assemble
 from eaas.media.containers.layout import Layout
 from eaas.media.containers.medium import Unpacked
@@ -32,7 +43,13 @@ _BARE = {
     "floppy": bare.unpack_floppy,
     "diskcopy": bare.unpack_disk_copy,
 }
-_WITH_TRACKS = {"bin/cue": cue.read, "ccd": clonecd.read, "mdf/mds": mds.read, "nrg": nero.read}
+_WITH_TRACKS = {
+    "bin/cue": cue.read,
+    "bin/toc": toc.read,
+    "ccd": clonecd.read,
+    "mdf/mds": mds.read,
+    "nrg": nero.read,
+}
 _COMPRESSED = {"chd": chd.expand, "dmg": dmg.expand}
 _OTHER_FORMATS = {
     b"encrcdsa": "an encrypted DMG; decrypt it with `hdiutil convert`",
@@ -43,6 +60,7 @@ _OTHER_FORMATS = {
 _BY_SUFFIX = {
     ".bin": "it has no data sectors; if it is an audio CD, its cue sheet must be beside it",
     ".cue": "it has none of the FILE and TRACK lines of a cue sheet",
+    ".toc": "it has none of the TRACK statements of a cdrdao table of contents",
     ".nrg": "the table that ends a Nero image is absent, so it may be cut short",
     ".dmg": "the trailer that ends a DMG is absent, so it may be cut short",
 }

@@ -7,6 +7,7 @@ import zipfile
 import pytest
 
 from eaas.media.containers import archives, recognise, workspace
+from eaas.media.wrappers import needs_unar
 from tests.media.containers import rips
 
 
@@ -54,7 +55,7 @@ def test_streams(shelf, iso, kind, compress):
     assert "cut short" in shelf.refusal(shelf.put("b", compress(iso)[:-20]))
 
 
-def test_archives_of_loose_files_are_not_media(shelf, iso):
+def test_archives_of_loose_files_are_not_images(shelf, iso):
     with io.BytesIO() as file:
         with tarfile.open(fileobj=file, mode="w:gz") as tar:
             tar.add(shelf.put("a.iso", iso), "a.iso")
@@ -64,7 +65,7 @@ def test_archives_of_loose_files_are_not_media(shelf, iso):
     for content in (zipped(loose), zipped(with_floppy), tarball):
         path = shelf.put("a", content)
         assert recognise(path) is None
-        assert "unpack it and ingest the folder" in shelf.refusal(path)
+        assert needs_unar(path)
 
 
 @pytest.mark.parametrize("name", ["../a.iso", "{}/a.iso", "b\\..\\..\\a.iso", "C:/a.iso"])

@@ -13,7 +13,7 @@ from eaas.base.progress import Progress, in_thread
 from eaas.base.text import printable
 from eaas.catalog.database import Database
 from eaas.catalog.tables.scans import ScanFile, ScanFolder
-from eaas.media.arrangement import sets_among
+from eaas.media.arrangement import sets_among, single_works
 from eaas.media.containers import group
 from eaas.metadata.bag.members import bag_around, is_bag
 from eaas.workflows.app.installation import Installation
@@ -107,7 +107,7 @@ def _artifacts(root: Path, files: list[Path]) -> list[list[Path]]:
             next((path for path in (file, *file.parents) if path in bags), None) if bags else None
         )
         (bags[home] if home else outside).append(file)
-    found, whole = find_artifacts(root, outside), []
+    found, whole = find_artifacts(root, outside) + single_works(root, outside), []
     for bag, inside in bags.items():
         payload = [file for file in inside if file.is_relative_to(bag / "data")]
         works = find_artifacts(bag / "data", payload)
