@@ -3,12 +3,14 @@
 import asyncio
 import socket
 import struct
+import time
 from typing import Self
 
 import numpy as np
 
 from eaas.emulation.display import CHANNELS, SAMPLE_RATE, Display, Pixels
 from eaas.emulation.keys import SCANCODES
+from eaas.emulation.socket_reader import SocketReader
 
 _RAW, _DESKTOP_SIZE, _POINTER_MODE, _EXTENDED_KEYS, _AUDIO = 0, -223, -257, -258, -259
 _UPDATE, _BELL, _CUT_TEXT, _QEMU = 0, 2, 3, 255
@@ -20,6 +22,8 @@ _LARGEST_BACKLOG = 1 << 20
 # QEMU looks at the screen when input arrives, before the guest has answered, and then waits
 # 80 ms. More input shortly afterwards cuts that wait to 30 ms.
 _NUDGE_SECONDS = 0.008
+# A guest may draw without pause. VGA's 70 frames pass, and so do a few updates in a row.
+_UPDATE_SECONDS, _UPDATES_IN_A_ROW = 1 / 72, 4
 
 
 class RfbError(Exception):
@@ -27,18 +31,21 @@ class RfbError(Exception):
 
 
 class RfbDisplay(Display):
-    def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+    def __init__(self, reader: SocketReader, writer: asyncio.WriteTransport) -> None:
         super().__init__()
         self._reader = reader
-        self._writer: asyncio.StreamWriter | None = writer
+        self._writer: asyncio.WriteTransport | None = writer
         self._position = (0, 0)
         self._buttons = 0
         self._nudge: asyncio.TimerHandle | None = None
+        self._update_due = 0.0
 
     @classmethod
     async def connect(cls, connection: socket.socket) -> Self:
         """Shake hands and wait for the first picture. Takes over the socket."""
-        display = cls(*await asyncio.open_unix_connection(sock=connection, limit=1 << 22))
+        loop = asyncio.get_running_loop()
+        writer, reader = await loop.create_unix_connection(SocketReader, sock=connection)
+        display = cls(reader, writer)
         try:
             await display._handshake()
             while not await display._receive():
@@ -60,11 +67,10 @@ class RfbDisplay(Display):
         if self._nudge:
             self._nudge.cancel()
         if self._writer:
-            self._writer.transport.abort()
+            self._writer.abort()
         # An ended session is remembered, but not its screen or the frame that was on its way.
         self.pixels = _blank(1, 1)
-        self._reader, self._writer = asyncio.StreamReader(), None
-        self._reader.feed_eof()
+        self._reader, self._writer = SocketReader(), None
 
     def key(self, code: str, down: bool) -> None:
         self._send_input(struct.pack(">BBHII", _QEMU, 0, down, 0, SCANCODES[code]))
@@ -91,7 +97,7 @@ class RfbDisplay(Display):
 
     def _send_input(self, message: bytes) -> None:
         # An emulator that has stopped reading must not fill our memory.
-        if self._writer and self._writer.transport.get_write_buffer_size() < _LARGEST_BACKLOG:
+        if self._writer and self._writer.get_write_buffer_size() < _LARGEST_BACKLOG:
             self._send(message)
         if self._nudge is None:
             self._nudge = asyncio.get_running_loop().call_later(_NUDGE_SECONDS, self._send_nudge)
@@ -105,12 +111,12 @@ class RfbDisplay(Display):
             self._writer.write(message)
 
     async def _unpack(self, layout: str) -> tuple[int, ...]:
-        return struct.unpack(layout, await self._reader.readexactly(struct.calcsize(layout)))
+        return struct.unpack(layout, await self._reader.read(struct.calcsize(layout)))
 
-    async def _read(self, length: int) -> bytes:
+    async def _read(self, length: int) -> memoryview:
         if length > _LARGEST_MESSAGE:
             raise RfbError(f"a message of {length} bytes")
-        return await self._reader.readexactly(length)
+        return await self._reader.read(length)
 
     async def _handshake(self) -> None:
         await self._read(12)
@@ -133,14 +139,23 @@ class RfbDisplay(Display):
         height, width = self.pixels.shape
         self._send(struct.pack(">BBHHHH", 3, incremental, 0, 0, width, height))
 
+    def _request_next_update(self) -> None:
+        now = time.monotonic()
+        earliest = now - _UPDATES_IN_A_ROW * _UPDATE_SECONDS
+        self._update_due = min(max(self._update_due, earliest), now) + _UPDATE_SECONDS
+        asyncio.get_running_loop().call_later(
+            self._update_due - now, lambda: self._request_update(incremental=True)
+        )
+
     async def _receive(self) -> bool:
         """Handle one message, and say whether it drew."""
+        self._reader.recycle()
         (kind,) = await self._unpack(">B")
         if kind == _UPDATE:
             return await self._receive_update()
         if kind == _QEMU:
             if await self._unpack(">xH") == (_AUDIO_DATA,):
-                self.publish_sound(await self._read(*await self._unpack(">I")))
+                self.publish_sound(bytes(await self._read(*await self._unpack(">I"))))
         elif kind == _CUT_TEXT:
             await self._read(*await self._unpack(">3xI"))
         elif kind != _BELL:
@@ -177,8 +192,12 @@ class RfbDisplay(Display):
         resized, self.pixels = screen is not self.pixels, screen
         for x, y, patch in patches:
             target = screen[y : y + patch.shape[0], x : x + patch.shape[1]]
-            np.bitwise_and(patch, 0xFFFFFF, out=target)
-        self._request_update(incremental=not resized)
+            target[:] = patch
+            target &= 0xFFFFFF
+        if patches and not resized:
+            self._request_next_update()
+        else:
+            self._request_update(incremental=not resized)
         if patches:
             self.publish_picture()
         return bool(patches)

@@ -13,7 +13,7 @@ from collections.abc import Callable
 
 from eaas.emulation.display import Display
 from eaas.streaming import protocol
-from eaas.streaming.lossy import LOSSY
+from eaas.streaming.lossy import FULL_COLOUR, LOSSY, first_accepted
 from eaas.streaming.picture_encoder import SETTLE_SECONDS, Moment, PictureEncoder, whole
 from eaas.streaming.sound import SoundEncoder, Timeline
 from eaas.streaming.viewer import Viewer
@@ -52,7 +52,7 @@ class _Channel:
         self.viewers: list[Viewer] = []
         self._display = display
         self._picture_encoder = PictureEncoder(
-            next((LOSSY[name] for name in LOSSY if name in accepted), None)
+            first_accepted(LOSSY, accepted), first_accepted(FULL_COLOUR, accepted)
         )
         self._timeline, self._sound = Timeline(), SoundEncoder(accepted)
         self._changes: deque[float] = deque(maxlen=40)

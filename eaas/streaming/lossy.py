@@ -5,23 +5,20 @@ from abc import ABC, abstractmethod
 from fractions import Fraction
 from typing import TYPE_CHECKING, ClassVar, cast
 
-import numpy as np
-
 from eaas.emulation.display import Pixels, to_image
 from eaas.streaming import protocol
+from eaas.streaming.colour import Converter
 from eaas.streaming.regions import Region
 
 if TYPE_CHECKING:
     from av.video.codeccontext import VideoCodecContext
 
-FRAMES_PER_SECOND = 33
-
 
 class LossyEncoder(ABC):
-    """For one area of the screen, at no more than `rate` bytes a second. It blocks."""
+    """For one area of the screen, at no more than `rate` bytes for `pace` frames. It blocks."""
 
-    def __init__(self, area: Region, rate: float) -> None:
-        self.area, self.rate = area, rate
+    def __init__(self, area: Region, rate: float, pace: int) -> None:
+        self.area, self.rate, self.pace = area, rate, pace
 
     @abstractmethod
     def encode(self, screen: Pixels) -> protocol.Patch:
@@ -34,7 +31,7 @@ class Jpeg(LossyEncoder):
     def encode(self, screen: Pixels) -> protocol.Patch:
         output = io.BytesIO()
         to_image(self.area.of(screen)).save(output, "JPEG", quality=self._quality)
-        too_large = output.tell() > self.rate / FRAMES_PER_SECOND
+        too_large = output.tell() > self.rate / self.pace
         self._quality = min(max(self._quality + (-8 if too_large else 2), 30), 85)
         return protocol.Patch(self.area, protocol.JPEG, output.getvalue())
 
@@ -43,32 +40,30 @@ class _Video(LossyEncoder):
     codec: ClassVar[str]
     key: ClassVar[int]
     delta: ClassVar[int]
+    pixel_format: ClassVar[str] = "yuv420p"
 
-    def __init__(self, area: Region, rate: float) -> None:
+    def __init__(self, area: Region, rate: float, pace: int) -> None:
         # Imported here, since a server whose works are all still never needs it.
         import av
-        from av.video.reformatter import VideoReformatter
 
-        super().__init__(area, rate)
+        super().__init__(area, rate, pace)
         context = cast("VideoCodecContext", av.CodecContext.create(self.codec, "w"))
-        context.width, context.height, context.pix_fmt = area.width, area.height, "yuv420p"
-        context.time_base = Fraction(1, FRAMES_PER_SECOND)
-        context.framerate = Fraction(FRAMES_PER_SECOND)
+        context.width, context.height, context.pix_fmt = area.width, area.height, self.pixel_format
+        context.time_base = Fraction(1, pace)
+        context.framerate = Fraction(pace)
         context.thread_count, context.gop_size = 1, 10**6
         # BT.601 with sRGB's primaries and curve, so that a browser converts back and no further.
         context.colorspace, context.color_range = 6, 1
         context.color_primaries, context.color_trc = 1, 13
         context.options = self._options(int(rate * 8))
-        self._context, self._converter, self._count = context, VideoReformatter(), 0
-        self._frame = av.VideoFrame.from_numpy_buffer
+        self._context, self._count = context, 0
+        self._converter = Converter(area.width, area.height, self.pixel_format)
 
     @abstractmethod
     def _options(self, bits: int) -> dict[str, str]: ...
 
     def encode(self, screen: Pixels) -> protocol.Patch:
-        area = np.ascontiguousarray(self.area.of(screen))
-        frame = self._frame(area.view(np.uint8).reshape(*area.shape, 4), "bgra")
-        frame = self._converter.reformat(frame, format="yuv420p", threads=1)
+        frame = self._converter.convert(self.area.of(screen))
         frame.pts, self._count = self._count, self._count + 1
         (packet,) = self._context.encode(frame)
         return protocol.Patch(
@@ -87,10 +82,17 @@ class H264(_Video):
             "crf": "22",
             "maxrate": str(bits),
             "bufsize": str(bits // 8),
-            # Smaller blocks take a third more time, and here they save nothing.
+            # Smaller blocks and finer motion each take a third more time, and here save nothing.
             "partitions": "none",
-            "x264-params": "scenecut=0:aq-mode=0:psy=0:weightp=0:chroma-qp-offset=-2",
+            "x264-params": "subme=0:scenecut=0:aq-mode=0:psy=0:weightp=0:chroma-qp-offset=-2",
         }
+
+
+class H264FullColour(H264):
+    key, delta, pixel_format = protocol.H264_444_KEY, protocol.H264_444_DELTA, "yuv444p"
+
+    def _options(self, bits: int) -> dict[str, str]:
+        return super()._options(bits) | {"profile": "high444"}
 
 
 class Vp8(_Video):
@@ -108,3 +110,11 @@ class Vp8(_Video):
 
 
 LOSSY: dict[str, type[LossyEncoder]] = {"h264": H264, "vp8": Vp8, "jpeg": Jpeg}
+FULL_COLOUR: dict[str, type[LossyEncoder]] = {"h264-444": H264FullColour}
+"""For pictures that need it, since it costs half as much again in time and in bytes."""
+
+
+def first_accepted(
+    table: dict[str, type[LossyEncoder]], accepted: frozenset[str]
+) -> type[LossyEncoder] | None:
+    return next((kind for name, kind in table.items() if name in accepted), None)

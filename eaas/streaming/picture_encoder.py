@@ -6,7 +6,8 @@ import numpy as np
 
 from eaas.emulation.display import Pixels
 from eaas.streaming import protocol
-from eaas.streaming.lossy import FRAMES_PER_SECOND, LossyEncoder
+from eaas.streaming.colour import has_fine_colour
+from eaas.streaming.lossy import LossyEncoder
 from eaas.streaming.png import encode_region
 from eaas.streaming.regions import Region, changed_regions, covering
 
@@ -14,12 +15,15 @@ SETTLE_SECONDS = 0.25
 
 _MOTION_PER_SECOND = 10
 _EXACT_BYTES_PER_SECOND = 200_000
-_MOST_VIDEO_BYTES_PER_SECOND = 1_000_000
+_MOST_BYTES_PER_FRAME = 27_000
+# QEMU gives 33 frames a second at most, and the others up to VGA's 70.
+_SLOW_PACE, _QUICK_PACE, _QUICK_FROM = 33, 70, 42
 _LONGEST_EXACT_SECONDS = 0.1
 _STRIP_SECONDS = 0.03
 _STILL_FRACTION = 0.02
 _SMALLEST_SIDE = 32
 _SECONDS_BETWEEN_RISES = 3
+_SECONDS_BETWEEN_COLOUR_CHECKS = 0.5
 
 
 class Moment(NamedTuple):
@@ -28,14 +32,21 @@ class Moment(NamedTuple):
     budget: float
     """Bytes a second."""
 
+    @property
+    def pace(self) -> int:
+        """The frames a second among which video shares out its bytes."""
+        return _QUICK_PACE if self.changes_per_second > _QUICK_FROM else _SLOW_PACE
+
 
 class PictureEncoder:
     """Knows what its viewers have on their screens. It blocks, and is for one thread at a time."""
 
-    def __init__(self, lossy: type[LossyEncoder] | None) -> None:
-        self._kind = lossy
+    def __init__(
+        self, lossy: type[LossyEncoder] | None, full_colour: type[LossyEncoder] | None = None
+    ) -> None:
+        self._kind, self._full_colour = lossy, full_colour
         self._lossy: LossyEncoder | None = None
-        self._opened_at = self._moved_at = 0.0
+        self._opened_at = self._moved_at = self._colour_checked_at = 0.0
         self._bytes_per_pixel = 0.5
         self.shown: Pixels | None = None
         self.rough: Region | None = None
@@ -77,11 +88,31 @@ class PictureEncoder:
         area = covering([*regions, *([self.rough] if self.rough else [])], screen)
         if not self._kind or min(area.width, area.height) < _SMALLEST_SIDE:
             return []
-        self._lossy, self.rough = self._kind(area, _video_rate(moment)), area
+        kind = self._kind_for_colour(area.of(screen), moment) or self._kind
+        self._lossy, self.rough = kind(area, _video_rate(moment, moment.pace), moment.pace), area
         self._opened_at = self._moved_at = moment.now
         # Video has even sides, which leaves out the last row or column of an odd screen.
         edges = [edge for region in regions for edge in region.without(area)]
         return [self._lossy.encode(screen), *_exact(edges, screen)]
+
+    def _kind_for_colour(self, pixels: Pixels, moment: Moment) -> type[LossyEncoder] | None:
+        self._colour_checked_at = moment.now
+        return self._full_colour if self._full_colour and has_fine_colour(pixels) else None
+
+    def _no_longer_suits(self, lossy: LossyEncoder, screen: Pixels, moment: Moment) -> bool:
+        """A new video costs a key frame, so one that is merely too sparing goes on for a while."""
+        rate = _video_rate(moment, lossy.pace)
+        if rate < lossy.rate * 0.9 or moment.pace > lossy.pace:
+            return True
+        slowed = moment.changes_per_second <= _SLOW_PACE < lossy.pace
+        may_rise = moment.now - self._opened_at > _SECONDS_BETWEEN_RISES
+        if may_rise and (slowed or rate > lossy.rate * 1.4):
+            return True
+        return (
+            type(lossy) is not self._full_colour
+            and moment.now - self._colour_checked_at > _SECONDS_BETWEEN_COLOUR_CHECKS
+            and self._kind_for_colour(lossy.area.of(screen), moment) is not None
+        )
 
     def _go_on(
         self, lossy: LossyEncoder, before: Pixels, screen: Pixels, moment: Moment
@@ -96,13 +127,8 @@ class PictureEncoder:
             return None
         beyond = changed_regions(before, screen, ignoring=area)
         patches = _exact(beyond, screen)
-        rate = _video_rate(moment)
-        may_rise = moment.now - self._opened_at > _SECONDS_BETWEEN_RISES
-        if (
-            _size(patches) > rate / FRAMES_PER_SECOND / 2
-            or rate < lossy.rate * 0.9
-            or (may_rise and rate > lossy.rate * 1.4)
-        ):
+        spreads = _size(patches) > _video_rate(moment, lossy.pace) / lossy.pace / 2
+        if spreads or self._no_longer_suits(lossy, screen, moment):
             return self._begin([area, *beyond], screen, moment)
         return [*patches, lossy.encode(screen)] if moved else patches
 
@@ -130,6 +156,6 @@ def _size(patches: list[protocol.Patch]) -> int:
     return sum(len(patch.data) for patch in patches)
 
 
-def _video_rate(moment: Moment) -> float:
+def _video_rate(moment: Moment, pace: int) -> float:
     # Below this, frames are given up and not more detail.
-    return min(max(moment.budget, 30_000), _MOST_VIDEO_BYTES_PER_SECOND)
+    return min(max(moment.budget, 30_000), _MOST_BYTES_PER_FRAME * pace)

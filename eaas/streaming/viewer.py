@@ -6,7 +6,7 @@ from collections.abc import Awaitable, Callable
 
 from eaas.streaming import protocol
 from eaas.streaming.flow_control import FlowControl
-from eaas.streaming.lossy import LOSSY
+from eaas.streaming.lossy import FULL_COLOUR, LOSSY
 
 _PROBE_SECONDS = 5
 
@@ -21,8 +21,9 @@ class Viewer:
         plays: bool,
     ) -> None:
         lossy = next((name for name in LOSSY if name in offered), "")
+        colour = next((name for name in FULL_COLOUR if lossy and name in offered), "")
         sound = next((name for name in ("opus", "mulaw") if name in offered), "")
-        self.accepted = frozenset({lossy, sound} - {""})
+        self.accepted = frozenset({lossy, colour, sound} - {""})
         self.plays = plays
         self.on_pointer_mode = on_pointer_mode
         self.link = FlowControl()

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from eaas.emulation.qemu.display import QemuDisplay
 from eaas.emulation.rfb import RfbDisplay, RfbError
+from eaas.emulation.socket_reader import SocketReader
 from tests.support import until
 
 GREETING = b"RFB 003.008\n\x01\x01" + bytes(4) + struct.pack(">HH16xI", 4, 4, 0)
@@ -39,12 +40,13 @@ def test_whatever_an_emulator_sends_ends_in_a_protocol_error_at_worst(messages):
 async def test_a_closed_display_lets_go_of_its_buffer():
     ours, theirs = socket.socketpair()
     with theirs:
-        reader, writer = await asyncio.open_unix_connection(sock=ours)
+        loop = asyncio.get_running_loop()
+        writer, reader = await loop.create_unix_connection(SocketReader, sock=ours)
         display, unread = RfbDisplay(reader, writer), weakref.ref(reader)
         del reader, writer
         display.close()
         await display.run()
-        assert unread() is None
+        await until(lambda: unread() is None)
 
 
 async def test_qemus_whole_screen_is_read_again_when_motion_stops():

@@ -12,6 +12,7 @@ from qemu.qmp import QMPClient, QMPError
 from eaas.emulation.frozen import Held
 from eaas.emulation.keys import SCANCODES
 from eaas.emulation.rfb import RfbDisplay
+from eaas.emulation.socket_reader import SocketReader
 
 _ANSWER_SECONDS = 0.004
 _MOST_WAITING = 1000
@@ -20,7 +21,7 @@ _BUTTONS = {1: "left", 2: "middle", 4: "right"}
 
 
 class QemuDisplay(RfbDisplay):
-    def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+    def __init__(self, reader: SocketReader, writer: asyncio.WriteTransport) -> None:
         super().__init__(reader, writer)
         self.paused = False
         """QEMU drops input meanwhile, so what is let go then stays down for the guest."""

@@ -97,7 +97,9 @@ class WindowDisplay(Display):
         if self._area:
             x, y, width, height = self._area
             if (pixels := self._screen.pixels[y : y + height, x : x + width]).size:
-                self.pixels = pixels.copy()
+                if pixels.shape != self.pixels.shape:
+                    self.pixels = np.empty_like(pixels)
+                self.pixels[:] = pixels
                 self.publish_picture()
 
     def pointer_mode_changed(self) -> None:

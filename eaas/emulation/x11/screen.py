@@ -57,6 +57,8 @@ async def start_x_server(
         *("-extension", "MIT-SHM", "+extension" if opengl else "-extension", "GLX"),
         *("-rfbport", "-1", "-rfbunixpath", "rfb", "-SecurityTypes", "None"),
         *("-SendCutText=0", "-AcceptCutText=0"),
+        # Xvnc holds a change for half a frame. This makes that 2 ms, in which a frame is drawn.
+        "-FrameRate=250",
     ]
     wrapped = sandbox.wrap(command, writable=[folder], relocated={X_SOCKETS: sockets})
     child = await Child.start(wrapped, folder, context.janitor, descriptors=[descriptor])

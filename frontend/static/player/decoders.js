@@ -4,6 +4,7 @@
 
 const VIDEO = new Map([
   ["h264", { codec: "avc1.4d0033", key: 3, delta: 4 }],
+  ["h264-444", { codec: "avc1.f40033", key: 7, delta: 8 }],
   ["vp8", { codec: "vp8", key: 5, delta: 6 }],
 ]);
 const STILLS = new Map([
