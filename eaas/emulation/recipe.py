@@ -75,6 +75,8 @@ class Recipe(Model):
     """The guest's code runs on this processor, so it starts only under the strictest sandbox."""
     reserved_mb: Annotated[int, Field(ge=0)] = RESERVED_MB
     """The address space that each native process may reserve without using it."""
+    starts_early: bool = False
+    """With `native`: it loads while its servers start, and waits for the X socket `display`."""
     agent: bool = False
     """A program of the emulator's folder runs beside the work; see `x11/agent.py`."""
     opengl: bool = False

@@ -26,6 +26,7 @@ downloads:
     sha256: f434cc95704c2cd594c8e0f06ae2dffa808b434da6723632c46b0e6a905c2a40
 x11:
   native: true
+  starts_early: true
   # JavaScriptCore fences its heaps and WebAssembly's memory with unused addresses.
   reserved_mb: 262144
   media: drives

@@ -10,9 +10,9 @@ def midi_note(key):
     return b"MThd" + struct.pack(">IHHH4sI", 6, 0, 1, 1, b"MTrk", len(track)) + track
 
 
-def film(path, codec, colour, frequency):
-    """Two seconds of one colour and one tone."""
-    sources = (f"color={colour}:s=64x48:r=5:d=2", f"sine={frequency}:d=2:r=22050")
+def film(path, codec, colour, frequency, seconds=2):
+    """One colour and one tone."""
+    sources = (f"color={colour}:s=64x48:r=5:d={seconds}", f"sine={frequency}:d={seconds}:r=22050")
     inputs = [word for source in sources for word in ("-f", "lavfi", "-i", source)]
     command = ["ffmpeg", "-v", "error", *inputs, "-c:v", codec, "-c:a", "pcm_s16le", path]
     subprocess.run(command, check=True)

@@ -56,6 +56,7 @@ class X11Emulator(Emulator):
         super().__init__(view_path, context)
         self._recipe = self.description.x11
         self._program = self.description.program(view_path.environment.machine.architecture)
+        self._starts_early = self._recipe.native and self._recipe.starts_early
         self._disks = Disks(view_path, context, self._recipe)
         self._layout = Layout(view_path, self.description, self._disks, context)
         self._sound = SoundServer(context)
@@ -95,17 +96,38 @@ class X11Emulator(Emulator):
             # A thread cannot be cancelled, so `stop` waits for it before the folder is deleted.
             creating = asyncio.create_task(asyncio.to_thread(self._layout.create))
             self._cleanup.push_async_callback(asyncio.wait, [creating])
-            async with asyncio.timeout(_START_SECONDS):
+            if self._starts_early:
+                await self._launch_early(creating)
+            else:
                 await self._start_servers()
-            await asyncio.shield(creating)
-            await self._disks.create()
-            await self._in_thread(self._layout.create_dos_drives)
-            (self._layout.folder / "sound").symlink_to(self._sound.socket)
-            if self._midi:
-                self._midi.open(self._layout.folder / "midi", self._cleanup)
-            await self._launch()
+                await self._prepare(creating)
+                (self._layout.folder / "sound").symlink_to(self._sound.socket)
+                await self._launch()
         except (ImageError, RfbError, EOFError, OSError) as error:
             raise EmulatorFailed(_COULD_NOT_START, repr(error)) from error
+
+    async def _prepare(self, creating: asyncio.Task[None]) -> None:
+        await asyncio.shield(creating)
+        await self._disks.create()
+        await self._in_thread(self._layout.create_dos_drives)
+        if self._midi:
+            self._midi.open(self._layout.folder / "midi", self._cleanup)
+
+    async def _launch_early(self, creating: asyncio.Task[None]) -> None:
+        servers = asyncio.create_task(self._start_servers())
+        try:
+            await self._prepare(creating)
+            child = await self._spawn()
+            await servers
+        finally:
+            servers.cancel()
+            await asyncio.gather(servers, return_exceptions=True)
+        # Hard links, since a sandbox that is running takes no more mounts.
+        folder = self._layout.folder
+        (folder / "sound").hardlink_to(self._sound.socket)
+        (folder / "authority").hardlink_to(self._x.authority)
+        (folder / "display").hardlink_to(self._x.socket)
+        await self._attend(child)
 
     async def _in_thread(self, work: Callable[[], None]) -> None:
         """It cannot be cancelled, so it is waited for before the folder is deleted."""
@@ -116,6 +138,10 @@ class X11Emulator(Emulator):
             await asyncio.wait([task])
 
     async def _start_servers(self) -> None:
+        async with asyncio.timeout(_START_SECONDS):
+            await self._connect_servers()
+
+    async def _connect_servers(self) -> None:
         environment = self.view_path.environment
         await self._sound.start(self._cleanup)
         self._x = await start_x_server(
@@ -151,10 +177,16 @@ class X11Emulator(Emulator):
         self._exits.put_nowait(Exit(orderly=False, output=output.strip(), message=message))
 
     async def _launch(self) -> None:
+        await self._attend(await self._spawn())
+
+    async def _spawn(self) -> Child:
         self._agent = self._new_agent()
         child = await self._start_program()
         child.on_output = self._agent.read
         self._cleanup.push_async_callback(child.kill)
+        return child
+
+    async def _attend(self, child: Child) -> None:
         if self._confinement:
             self._in_background(self._hold_to_limits(self._confinement, child))
         await self._await_picture(child)
@@ -171,18 +203,16 @@ class X11Emulator(Emulator):
         script = ["/bin/sh", self._recipe.script] if self._recipe.script else []
         command = [*script, str(self._program.require()), *arguments]
         mounts: dict[str, Any] = {
-            "readable": [*layout.readable, self._x.authority, self._sound.socket],
+            "readable": list(layout.readable),
             "writable": layout.writable,
-            "relocated": {f"{X_SOCKETS}/{self._x.socket.name}": self._x.socket},
             "overlays": layout.system.overlays if layout.system else (),
         }
-        variables = {
-            **_VARIABLES,
-            "HOME": str(layout.home),
-            "DISPLAY": f":{self._x.number}",
-            "XAUTHORITY": str(self._x.authority),
-            **dict(variable.split("=", 1) for variable in self._recipe.variables),
-        }
+        variables = {**_VARIABLES, "HOME": str(layout.home)}
+        if not self._starts_early:
+            mounts["readable"] += [self._x.authority, self._sound.socket]
+            mounts["relocated"] = {f"{X_SOCKETS}/{self._x.socket.name}": self._x.socket}
+            variables |= {"DISPLAY": f":{self._x.number}", "XAUTHORITY": str(self._x.authority)}
+        variables |= dict(variable.split("=", 1) for variable in self._recipe.variables)
         if self._confinement:
             confinement = self._confinement
             return await confinement.start(

@@ -10,7 +10,7 @@ from pathlib import Path
 from eaas.emulation.emulator import EmulatorFailed
 from eaas.emulation.process import Child
 
-_POLL_SECONDS = 0.02
+_POLL_SECONDS = 0.005
 
 
 async def wait_for(condition: Callable[[], object], child: Child) -> None:

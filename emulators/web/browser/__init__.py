@@ -2,4 +2,4 @@
 
 import gi
 
-gi.require_versions({"Gdk": "3.0", "Gtk": "3.0", "WebKit2": "4.1"})
+gi.require_versions({"Gdk": "3.0", "Gtk": "3.0", "Pango": "1.0", "WebKit2": "4.1"})

@@ -1,8 +1,11 @@
 """Arguments: the width, the height, the first page's path in hexadecimal, and the discs."""
 
+import ctypes
+import importlib
 import os
 import signal
 import sys
+import time
 from pathlib import Path
 from typing import TextIO
 
@@ -27,8 +30,17 @@ def serve(first_page: str, discs: list[str]) -> TextIO:
         signal.pause()
 
 
+def await_display() -> None:
+    """GTK connects as it is imported. What needs no X server is loaded while that starts."""
+    ctypes.CDLL("libwebkit2gtk-4.1.so.0")
+    importlib.import_module("gi.repository.Pango")
+    while not Path("display").exists():
+        time.sleep(0.002)
+
+
 def show(server: TextIO, size: tuple[int, int]) -> str | None:
     """Until the work ends. Gives what has gone wrong, if anything has."""
+    await_display()
     from gi.repository import Gtk
 
     from .desktop import Desktop

@@ -6,8 +6,9 @@ import io
 import re
 import tempfile
 import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler
 from pathlib import Path
+from socketserver import ThreadingTCPServer
 from typing import IO, Any
 from urllib.parse import SplitResult, parse_qs, quote, unquote, urljoin, urlsplit
 
@@ -30,7 +31,10 @@ _ARCHIVED_TEXT = {"html": "page", "javascript": "script", "css": "style"}
 _FINISH_SECONDS = 0.4
 
 
-class Site(ThreadingHTTPServer):
+class Site(ThreadingTCPServer):
+    """Not an HTTPServer, which would first wait for the resolver to name this host."""
+
+    daemon_threads = True
     request_queue_size = 64
 
     def __init__(self, discs: list[Path], ruffle: Path, archives: list[Path]) -> None:
@@ -39,7 +43,7 @@ class Site(ThreadingHTTPServer):
         self.scratch = Path(self._scratch.name)
         self.discs, self.ruffle = Discs(discs), Discs([ruffle])
         self.archives, self.recordings = WebArchives(archives), Recordings(self.scratch)
-        self.host = f"127.0.0.1:{self.server_port}"
+        self.host = f"127.0.0.1:{self.server_address[1]}"
         self.codecs: dict[str, str] = {}
         """Of the pages that have been served, by their paths."""
 

@@ -39,6 +39,12 @@ SCRIPTS = {
           if (name == "paint" && document.film.PercentLoaded) document.bgColor = colour;
           film.style.display = "none";
         }}</script>""",
+    "seeking": """<body><embed src=long.mov name=film width=64 height=48><script>
+        setInterval(() => {
+          if (!film.controls || film.paused || Math.round(film.duration) != 90) return;
+          if (film.currentTime < 80) film.currentTime = 80;
+          else if (!film.seeking) document.bgColor = "lime";
+        }, 100)</script>""",
     "geturl": '<embed src="link.swf">',
 }
 PLAYERS = {
@@ -86,6 +92,7 @@ async def session(tmp_path_factory):
         "link.swf": getting("file:///d:/sub/green.htm", "_self"),
         "load.swf": getting("SUB\\OTHER.SWF", "_level0"),
         "a.mov": film(folder / "a.mov", "rpza", "lime", 600),
+        "long.mov": film(folder / "long.mov", "rpza", "blue", 300, seconds=90),
         "a.avi": film(folder / "a.avi", "msvideo1", "lime", 700),
         "a.mid": midi_note(69),
         "b.mid": midi_note(81),
@@ -94,7 +101,10 @@ async def session(tmp_path_factory):
     crawl.write_bytes(packed([record("https://art.example/", b"<body bgcolor=lime>")], "wacz"))
     view_path = replace(web_view_path(folder, files), web_archives=[crawl])
     async with Controller.open(sharing_settings(), Sandbox(True), folder / "sessions") as opened:
-        yield await opened.start(view_path, purpose())
+        started = await opened.start(view_path, purpose())
+        # Otherwise the first test would press Home, and its key could go to the page that leaves.
+        await until(lambda: started.emulator.display.pixels[100, 100] & 0xFFFFFF == 0xFF0000, 30)
+        yield started
 
 
 async def opens(session, name, colour):
