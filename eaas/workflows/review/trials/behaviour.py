@@ -29,7 +29,7 @@ SHORTEST = 6.0
 LONGEST = 20.0
 STILL = 7.0
 """A picture that has not changed for this long is waiting."""
-ANSWER = 2.5
+ANSWER = 3.0
 _LATELY = 3.0
 _LONGEST_LOADING = 30.0
 _SPLASH = 1.5
@@ -230,5 +230,6 @@ async def _after_a_key(
     if not now.is_console and (observer.moves or now.covered > _SMALL_PART):
         best = (observer.best or now).pixels
         return Behaviour("plays", "It shows a picture, and outlasts a key.", best, observer.moves)
-    what = "It waits at a prompt." if now.is_console else "It shows little, and stands still."
-    return Behaviour("unsure", what + quoted(text), screen.pixels)
+    if now.is_console:
+        return Behaviour("fails", f"It waits at a prompt.{quoted(text)}", screen.pixels)
+    return Behaviour("unsure", f"It shows little, and stands still.{quoted(text)}", screen.pixels)
