@@ -1,6 +1,7 @@
 """Who made a work and when, as a catalogue writes it."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 _YEARS = re.compile(
@@ -24,7 +25,7 @@ def credit_of(artists: Iterable[str]) -> str:
 def years_in(written: str) -> range:
     """From the first to the last that a date such as “c. 1997”, “1996–98” or “1990s” names."""
     years = []
-    for found in _YEARS.finditer(written):
+    for found in _YEARS.finditer(unicodedata.normalize("NFKC", written)):
         first = int(found["year"] or f"{found['tens']}0")
         years.append(first)
         if found["decade"] or found["tens"]:

@@ -34,6 +34,7 @@ function show({ notes, made }) {
     const link = element("a", { href: pageUrl(`desk/${made.id}`).href }, made.title);
     place.append(element("p", { className: "notice" }, "The new work is ", link, "."));
   }
+  panel.closest("details")?.setAttribute("open", "");
   place.focus();
   panel.scrollIntoView();
 }

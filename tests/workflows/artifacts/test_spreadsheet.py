@@ -18,6 +18,7 @@ from eaas.workflows.artifacts.spreadsheet.columns import header_score, read_date
 from eaas.workflows.artifacts.spreadsheet.importing import import_descriptions
 from eaas.workflows.gallery.facets import count_facets
 from eaas.workflows.gallery.search import Search, find_works
+from tests.support import shared
 
 HELD = {
     "cafe": ("Café.ISO", "0042"),
@@ -149,6 +150,22 @@ async def test_repeated_and_qualified_columns_and_written_dates(take, text, fiel
     assert {name: values["to"] for name, values in change.fields.items()} == fields
 
 
+@pytest.mark.parametrize(
+    ("sample", "fields"),
+    [
+        ("repeated", {"artist": "Ann Ames; Bo Berg"}),
+        ("qualified", {"title": "Rain", "year": 1997, "artist": "Ann Ames"}),
+        ("dates1", {"year": 1997, "display_date": "c. 1997"}),
+        ("dates2", {"year": 1996, "display_date": "1996-1998"}),
+    ],
+)
+async def test_an_input_from_the_field(take, sample, fields):
+    text = shared(f"samples/field/sheet-columns-dates/{sample}.csv").read_text()
+    report = await take(text.replace("work.iso", "rain"))
+    assert {name: values["to"] for name, values in report.changes[0].fields.items()} == fields
+    assert report.ignored_columns == []
+
+
 @pytest.mark.both_engines
 async def test_each_artist_is_found_and_exported(take, installation):
     await take("file,creator,creator,date\nrain,Ann Ames,Bo Berg,c. 1997\ncafé,Bo Berg,,1999")
@@ -188,6 +205,7 @@ def test_every_field_is_a_column():
 def test_years():
     for text in ("1997", "1,997", "1997,00", "1997-05", "May 1997", "1/2/1997", "1997-05-01 10:00"):
         assert read_date(text) == {"year": "1997"}
+    assert read_date("1.997E+03") == read_date("１９９７") == {"year": "1997"}
     spans = {"1999-01/2001": (1999, 2001), "1998–02": (1998, 2002), "2003-04": (2003, 2004)}
     spans |= {"[199-]": (1990, 1999), "late 1990s": (1990, 1999), "1997?": (1997, 1997)}
     for text, (first, last) in spans.items():

@@ -1,6 +1,7 @@
 """What the columns of a spreadsheet mean, and their cells as values of a description."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -114,7 +115,8 @@ def read_columns(table: Table, source: object) -> tuple[dict[str, list[Column]],
 def one_value(meaning: str, cells: dict[Column, str]) -> str:
     """Of the filled cells that have one meaning. Raises ValueError where they disagree."""
     if meaning == "artist":
-        return credit_of(re.sub(r"\|\||\s\|\s|\n", ";", cell) for cell in cells.values())
+        names = [name for cell in cells.values() for name in cell.split("||")]
+        return credit_of(names) if names[1:] else names[0]
     if meaning in _JOINED_BY:
         return _JOINED_BY[meaning].join(dict.fromkeys(cells.values()))
     (first, value), *others = sorted(cells.items(), key=lambda cell: bool(cell[0].language))
@@ -133,16 +135,17 @@ def _is_synonym(column: Column) -> bool:
 
 def read_date(text: str) -> dict[str, str]:
     """The fields that a cell gives: a certain year, or else the date as written."""
-    if year := _certain_year(text[:200]):
+    plain = unicodedata.normalize("NFKC", text[:200])
+    if year := _certain_year(plain):
         return {"year": year}
-    if years_in(text[:200]) or is_undated(text[:200]):
+    if years_in(plain) or is_undated(plain):
         return {"display_date": " ".join(text.split())}
     raise ValueError(f"“{text[:60]}” names no year; write one such as 1997, c. 1997 or 1996-1998")
 
 
 def _certain_year(text: str) -> str | None:
     """That of 1997.0, 1,997, May 1997 or a whole date."""
-    if number := re.fullmatch(r"(\d)[,.'’\s]?(\d{3})([.,]0+)?", text):
+    if number := re.fullmatch(r"(\d)[,.'’\s]?(\d{3})([.,]0+|0*[Ee]\+0?3)?", text):
         return number[1] + number[2]
     if re.fullmatch(r"\d{5}(\.\d+)?", text):
         raise ValueError(f"“{text}” may be a date shown as a number; format the cell as a date")
