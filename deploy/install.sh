@@ -110,3 +110,11 @@ if [ "$purpose" = test ]; then
     fi
     have chromium || .venv/bin/playwright install --with-deps chromium
 fi
+
+# In an environment of its own, since it chooses other versions of libraries that eaas uses.
+peers=tests/benchmarks/selkies.txt
+if [ "$level" = bench ] && ! current build/selkies/stamp $peers; then
+    .venv/bin/python -m venv --clear build/selkies
+    build/selkies/bin/python -m pip install --quiet --requirement $peers
+    stamp build/selkies/stamp $peers
+fi

@@ -7,6 +7,7 @@ from pathlib import Path
 
 BENCHMARKS = [
     "stream",
+    "latency",
     "sessions",
     "wine",
     "web",

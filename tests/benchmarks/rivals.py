@@ -26,8 +26,8 @@ def running(*command, **options):
 
 
 @contextlib.asynccontextmanager
-async def product(site, disc):
-    (artifact,) = site.command.json("ingest", disc, "--publish")
+async def product(site, disc, *options):
+    (artifact,) = site.command.json("ingest", disc, "--publish", *options)
     yield site.url, f"/embed/{artifact['id']}?autoplay=1"
 
 

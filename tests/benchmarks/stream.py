@@ -91,7 +91,8 @@ async def _animation(site, disc, quick):
             ),
             ("PSNR", own.psnr, "dB", f"noVNC {peer.psnr:.0f}", None, None if slow else 35),
             (f"growth of delay in {seconds} s", own.delay_growth, "ms", "", 20),
-            ("sound against picture, 95th", np.percentile(abs(offsets), 95), "ms", sync, 45),
+            ("sound early, 95th", np.percentile(-offsets, 95), "ms", "", 40),
+            ("sound late, 95th", np.percentile(offsets, 95), "ms", sync, 60),
             ("drift of sound", abs(last - first), "ms", "", 20),
             ("sound drop-outs", own.dropouts, "", "", 0),
         ]

@@ -23,7 +23,7 @@ async def opened(browser, url):
     page = await browser.new_page(viewport={"width": 800, "height": 640}, bypass_csp=True)
     await page.add_init_script(path=Path(__file__).with_name("instruments.js"))
     await page.goto(url)
-    await page.wait_for_function("record.draws.length", timeout=120_000)
+    await page.wait_for_function("record.draws.length", timeout=60_000)
     try:
         yield page
     finally:
@@ -31,12 +31,12 @@ async def opened(browser, url):
         await page.close()
 
 
-async def _picture(page):
-    url = await page.locator("canvas").evaluate("canvas => canvas.toDataURL()")
+async def picture(page):
+    url = await page.evaluate("picture()")
     return Image.open(io.BytesIO(base64.b64decode(url.partition(",")[2]))).convert("RGB")
 
 
-async def _begin(page, row):
+async def begin(page, row):
     await page.evaluate(
         "row => Object.assign(record, { row, bytes: 0, inputs: [], draws: [], clicks: [], "
         "silences: 0 })",
@@ -48,12 +48,12 @@ async def _answers(page, row, count, act, pause):
     """Milliseconds from each input to the first change that follows it."""
 
     async def shows_the_probe():
-        return read_probe(await _picture(page))
+        return read_probe(await picture(page))
 
     await until(shows_the_probe)
     await page.locator("canvas").focus()
     await page.keyboard.press("KeyA", delay=50)
-    await _begin(page, row)
+    await begin(page, row)
     await page.keyboard.press("KeyB", delay=50)
     await asyncio.sleep(0.5)
     await page.evaluate("record.inputs = []")
@@ -95,27 +95,33 @@ class Animation:
     dropouts: int
 
 
+def sound_offsets(record):
+    times, numbers = np.array(record["draws"]).T
+    # The first frame drawn in each of the guest's seconds is the one that goes with its click.
+    beats = times[1:][np.diff(numbers // 60) > 0]
+    offsets = np.array([min(click - beats, key=abs) for click in record["clicks"]])
+    # A click at either end may have had its frame outside the record.
+    return offsets[abs(offsets) < 500]
+
+
 async def animation(page, seconds, grainy=False):
     await page.locator("canvas").focus()
     await page.keyboard.press("KeyB")
     await asyncio.sleep(8)
-    await _begin(page, _CODE_ROW)
+    await begin(page, _CODE_ROW)
     await asyncio.sleep(seconds)
     record = await page.evaluate("record")
     times, numbers = np.array(record["draws"]).T
     delays = np.array_split(times - numbers * 1000 / 60, 5)
-    # The first frame drawn in each of the guest's seconds is the one that goes with its click.
-    beats = times[1:][np.diff(numbers // 60) > 0]
-    clicks = [click for click in record["clicks"] if beats[0] < click < beats[-1]]
     qualities = []
     for _ in range(10):
-        qualities.append(psnr(await _picture(page), grainy))
+        qualities.append(psnr(await picture(page), grainy))
         await asyncio.sleep(0.37)
     return Animation(
         frame_rate=len(times) / seconds,
         bits_per_second=record["bytes"] * 8 / seconds,
         psnr=float(np.median(qualities)),
         delay_growth=float(np.median(delays[-1]) - np.median(delays[0])),
-        sound_offsets=np.array([min(click - beats, key=abs) for click in clicks]),
+        sound_offsets=sound_offsets(record),
         dropouts=record["silences"],
     )
