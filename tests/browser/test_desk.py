@@ -32,6 +32,7 @@ async def test_from_a_dropped_collection_to_the_next_work(installation, new_page
     async with site_in_process(installation) as site:
         page = await page_of(new_page, ada)
         await page.goto(f"{site.url}/desk?status=new")
+        await page.get_by_label("Try each work").uncheck()
         await drop(page, shelf)
         await expect(page.get_by_text("2 of 3 ingested, 1 failed")).to_be_visible()
         await expect(page.locator(".work-list a")).to_have_text(["A", "B"])
