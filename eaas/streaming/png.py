@@ -7,12 +7,14 @@ from PIL import Image
 
 from eaas.emulation.display import Pixels, to_image
 
+_LONG_RUN = 16
+
 
 def encode_region(pixels: Pixels) -> bytes:
     """A PNG that gives exactly `pixels` when stretched to their size without smoothing."""
     if _is_doubled(pixels):
         pixels = pixels[::2, ::2]
-    return encode_png(pixels, effort=1)
+    return encode_png(pixels, effort=2)
 
 
 def encode_png(pixels: Pixels, effort: int = 6) -> bytes:
@@ -28,7 +30,25 @@ def _is_doubled(pixels: Pixels) -> bool:
     )
 
 
+def _from_runs(pixels: Pixels) -> Image.Image | None:
+    """Windows and pages are mostly long runs of one colour, and so quick to give a palette."""
+    line = pixels.ravel()
+    begins = np.concatenate([[True], line[1:] != line[:-1]])
+    if np.count_nonzero(begins) * _LONG_RUN > line.size:
+        return None
+    starts = np.flatnonzero(begins)
+    colours, indices = np.unique(line[starts], return_inverse=True)
+    if len(colours) > 256:
+        return None
+    data = indices.astype(np.uint8).repeat(np.diff(starts, append=line.size))
+    image = Image.frombytes("P", (pixels.shape[1], pixels.shape[0]), data.tobytes())
+    image.putpalette(colours.tobytes(), "BGRX")
+    return image
+
+
 def _smallest_image(pixels: Pixels) -> Image.Image:
+    if (flat := _from_runs(pixels)) is not None:
+        return flat
     image = to_image(pixels)
     counted = image.getcolors(256)
     if counted is None:

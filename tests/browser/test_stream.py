@@ -24,6 +24,11 @@ def animation(eaas, tmp_path):
     return eaas.json("ingest", animation_disc(tmp_path / "a.iso"), "--publish")[0]["id"]
 
 
+@pytest.fixture
+def grain(eaas, tmp_path):
+    return eaas.json("ingest", animation_disc(tmp_path / "g.iso", True), "--publish")[0]["id"]
+
+
 async def looks(take, least, most=math.inf):
     async def within():
         return least <= psnr(await take()) <= most
@@ -51,6 +56,16 @@ async def test_motion_is_lossy_with_sound_and_a_still_picture_exact(
         await page.get_by_text("Statistics", exact=True).last.click()
         await expect(page.locator("eaas-player .statistics")).to_contain_text("kbit/s")
         assert (await page.evaluate(f"{PLAYER}.figures"))["round_trip_ms"] >= 50
+
+
+async def test_fine_colour_moves_at_full_resolution(serve, page, grain):
+    await page.goto(f"{serve().url}/play/{grain}?autoplay=1")
+
+    async def plays():
+        used = await page.evaluate(f"{PLAYER}.encoding")
+        return used == "h264-444" and 24 < psnr(await picture(page), grainy=True) < 60
+
+    await until(plays)
 
 
 async def test_a_watch_link_shows_a_session_and_takes_no_input(eaas, serve, page, animation):

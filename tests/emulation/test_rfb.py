@@ -2,6 +2,7 @@ import asyncio
 import contextlib
 import socket
 import struct
+import time
 import weakref
 
 from hypothesis import given
@@ -47,6 +48,21 @@ async def test_a_closed_display_lets_go_of_its_buffer():
         display.close()
         await display.run()
         await until(lambda: unread() is None)
+
+
+async def test_a_guest_that_draws_without_pause_is_not_read_without_pause():
+    picture = struct.pack(">BxHHHHHi", 0, 1, 0, 0, 4, 4, 0) + bytes(64)
+    ours, theirs = socket.socketpair()
+    requests, updates = await asyncio.open_unix_connection(sock=theirs)
+    updates.write(GREETING + picture)
+    start = time.monotonic()
+    with contextlib.closing(updates), contextlib.closing(await RfbDisplay.connect(ours)) as display:
+        running = asyncio.create_task(display.run())
+        for _ in range(20):
+            await requests.readuntil(struct.pack(">BBHHHH", 3, True, 0, 0, 4, 4))
+            updates.write(picture)
+        assert time.monotonic() - start > 15 / 72
+    await running
 
 
 async def test_qemus_whole_screen_is_read_again_when_motion_stops():

@@ -9,7 +9,7 @@ from PIL import Image
 
 from eaas.emulation.display import BYTES_PER_SECOND, to_image
 from eaas.streaming import protocol
-from eaas.streaming.lossy import LOSSY
+from eaas.streaming.lossy import FULL_COLOUR, LOSSY
 from eaas.streaming.picture_encoder import Moment, PictureEncoder
 from eaas.streaming.sound import Piece, SoundEncoder, Timeline
 from tests.support import pitch
@@ -18,8 +18,9 @@ from tests.support import pitch
 class Canvas:
     """A painter, and a viewer that decodes what it paints."""
 
-    def __init__(self, lossy, budget=200_000):
-        self.picture_encoder, self.budget, self.now = PictureEncoder(LOSSY.get(lossy)), budget, 0
+    def __init__(self, lossy, budget=200_000, full_colour=None):
+        self.picture_encoder = PictureEncoder(LOSSY.get(lossy), FULL_COLOUR.get(full_colour))
+        self.budget, self.now = budget, 0
         self.image = Image.new("RGB", (1, 1))
 
     def show(self, screen, changes_per_second=30):
@@ -36,7 +37,8 @@ class Canvas:
     def _decode(self, encoding, data):
         if encoding in (protocol.PNG, protocol.JPEG):
             return Image.open(io.BytesIO(data)).convert("RGB")
-        if codec := {protocol.H264_KEY: "h264", protocol.VP8_KEY: "vp8"}.get(encoding):
+        keys = {protocol.H264_KEY: "h264", protocol.H264_444_KEY: "h264", protocol.VP8_KEY: "vp8"}
+        if codec := keys.get(encoding):
             self.decoder = av.CodecContext.create(codec, "r")
         (frame,) = self.decoder.decode(av.Packet(data))
         return frame.to_image()
@@ -69,6 +71,35 @@ def test_a_film_in_a_window_is_lossy_within_the_budget_and_then_exact(lossy):
     canvas.settle(screen)
 
 
+def test_coloured_pixel_art_that_enters_a_film_keeps_its_colours():
+    palette = np.array([0xFF0000, 0x0000FF, 0x00AA00, 0xFFFF55], np.uint32)
+    art = np.tile(np.random.default_rng(1).choice(palette, (16, 16)), (4, 24))
+    errors = {}
+    for full_colour in (None, "h264-444"):
+        canvas, encodings = Canvas("h264", 400_000, full_colour), []
+        for number in range(40):
+            screen = waves(number)
+            if number >= 10:
+                screen[96:160] = art[:, number:][:, :320]
+            encodings += [patch.encoding for patch in canvas.show(screen)]
+        assert set(encodings[:10]) == {protocol.H264_KEY, protocol.H264_DELTA}
+        assert encodings.count(protocol.H264_444_KEY) == bool(full_colour)
+        error = np.asarray(canvas.image).astype(int) - np.asarray(to_image(screen))
+        errors[full_colour] = np.abs(error[96:160]).mean()
+        canvas.settle(screen)
+    assert errors["h264-444"] < 6 < 40 < errors[None]
+
+
+@pytest.mark.parametrize("pace", [30, 60, 70])
+def test_video_keeps_to_the_budget_at_any_pace(pace):
+    chance, encoder, sizes = np.random.default_rng(1), PictureEncoder(LOSSY["h264"]), []
+    for number in range(2 * pace):
+        screen = chance.integers(0, 128, (96, 128), np.uint32) * np.uint32(0x010101)
+        patches = encoder.paint(screen, Moment(number / pace, min(10 + 3 * number, pace), 100_000))
+        sizes.append(sum(len(patch.data) for patch in patches))
+    assert 60_000 < sum(sizes[pace:]) < 110_000
+
+
 @pytest.mark.parametrize("lossy", ["h264", None])
 def test_light_motion_and_viewers_without_a_codec_stay_exact(lossy):
     canvas, screen = Canvas(lossy), np.zeros((240, 320), np.uint32)
@@ -83,6 +114,8 @@ def test_light_motion_and_viewers_without_a_codec_stay_exact(lossy):
 @given(st.sampled_from(list(LOSSY)), st.integers(0, 2**32))
 def test_whatever_moves_the_picture_ends_exact(lossy, seed):
     chance, canvas = np.random.default_rng(seed), Canvas(lossy)
+    if seed % 2:
+        canvas = Canvas(lossy, full_colour="h264-444")
     for number in range(14):
         if number == 0 or chance.random() < 0.1:
             screen = np.zeros(chance.integers(1, 200, 2), np.uint32)

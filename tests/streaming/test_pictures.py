@@ -28,6 +28,16 @@ def test_regions_rebuild_the_screen_exactly(seed, colours, doubling):
     assert canvas == to_image(after)
 
 
+@given(st.integers(0), st.sampled_from([1, 2, 17, 256, 257]))
+def test_long_runs_of_colour_stay_exact(seed, colours):
+    random = np.random.default_rng(seed)
+    palette = random.choice(1 << 24, colours, replace=False).astype(np.uint32)
+    pixels = np.resize(palette.repeat(random.integers(17, 40, colours)), (101, 103))
+    image = Image.open(io.BytesIO(encode_region(pixels)))
+    assert image.mode == ("P" if colours <= 256 else "RGB")
+    assert image.convert("RGB") == to_image(pixels)
+
+
 def test_only_what_changed_is_sent():
     before = np.zeros((480, 640), np.uint32)
     after = before.copy()

@@ -162,8 +162,8 @@ class Qemu(Emulator):
         if not frozen:
             await self._monitor.execute("cont")
         self.display = await QemuDisplay.connect(ours)
-        self.display.type_through(self._monitor)
         self._cleanup.callback(self.display.close)
+        await self.display.type_through(self._monitor)
         if frozen:
             await self._thaw(frozen.moment)
         self._running = True

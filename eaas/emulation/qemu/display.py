@@ -1,20 +1,25 @@
-"""QEMU's display, with keys that go round its VNC server.
+"""QEMU's display, with keys and their answers that go round its VNC server.
 
-That server looks at the screen when input reaches it, before the guest has answered, and then not
-for another 30 ms. So a key goes through the monitor, and the server is nudged just afterwards.
+That server looks at the screen when input reaches it, before the guest has answered, and never
+twice in 30 ms. So a key goes through the monitor, and a still screen's answer comes back that way.
 """
 
 import asyncio
 import contextlib
+import time
 
+import numpy as np
 from qemu.qmp import QMPClient, QMPError
 
 from eaas.emulation.frozen import Held
 from eaas.emulation.keys import SCANCODES
+from eaas.emulation.qemu.screen_dump import ScreenDump
 from eaas.emulation.rfb import RfbDisplay
 from eaas.emulation.socket_reader import SocketReader
 
 _ANSWER_SECONDS = 0.004
+_PAUSES_BEFORE_LOOKS = (0.001, 0.002, 0.005)
+_STILL_SECONDS = 0.07
 _MOST_WAITING = 1000
 _REREAD_AFTER_PICTURES, _REREAD_AFTER_SECONDS = 5, 0.5
 _BUTTONS = {1: "left", 2: "middle", 4: "right"}
@@ -29,6 +34,9 @@ class QemuDisplay(RfbDisplay):
         self._guest_buttons = 0
         self._pictures = 0
         self._reread: asyncio.TimerHandle | None = None
+        self._pressed = asyncio.Event()
+        self._tasks: list[asyncio.Task[None]] = []
+        self._dump: ScreenDump | None = None
 
     def publish_picture(self) -> None:
         super().publish_picture()
@@ -45,9 +53,14 @@ class QemuDisplay(RfbDisplay):
         self._pictures = 0
         self._request_update(incremental=False)
 
-    def type_through(self, monitor: QMPClient) -> None:
+    async def type_through(self, monitor: QMPClient) -> None:
         self._keys: asyncio.Queue[tuple[str, bool]] = asyncio.Queue(_MOST_WAITING)
-        self._typing = asyncio.create_task(self._type(monitor))
+        self._dump = ScreenDump(monitor)
+        await self._dump.hand_over()
+        self._tasks = [
+            asyncio.create_task(self._type(monitor)),
+            asyncio.create_task(self._look_for_answers(self._dump)),
+        ]
 
     def key(self, code: str, down: bool) -> None:
         with contextlib.suppress(asyncio.QueueFull):
@@ -55,6 +68,8 @@ class QemuDisplay(RfbDisplay):
 
     def buttons(self, mask: int) -> None:
         if not self.paused:
+            if mask != self._guest_buttons:
+                self._pressed.set()
             self._guest_buttons = mask
         super().buttons(mask)
 
@@ -76,8 +91,11 @@ class QemuDisplay(RfbDisplay):
         return events
 
     def close(self) -> None:
-        if typing := getattr(self, "_typing", None):
-            typing.cancel()
+        for task in self._tasks:
+            task.cancel()
+        if dump := self._dump:
+            self._dump = None
+            dump.close()
         super().close()
 
     async def _type(self, monitor: QMPClient) -> None:
@@ -87,8 +105,37 @@ class QemuDisplay(RfbDisplay):
             with contextlib.suppress(QMPError):
                 await monitor.execute("input-send-event", {"events": [_key_event(code, down)]})
                 (self._guest_keys.add if down else self._guest_keys.discard)(code)
+                if down:
+                    self._pressed.set()
             await asyncio.sleep(_ANSWER_SECONDS)
             self._send_input(self._pointer_event())
+
+    async def _look_for_answers(self, dump: ScreenDump) -> None:
+        while True:
+            await self._pressed.wait()
+            self._pressed.clear()
+            # A moving screen is sent every 30 ms as it is, and could overtake what is read here.
+            if self.listeners and time.monotonic() - self.changed_at > _STILL_SECONDS:
+                with contextlib.suppress(QMPError):
+                    await self._look(dump)
+                await asyncio.sleep(_STILL_SECONDS)
+                self._pressed.clear()
+
+    async def _look(self, dump: ScreenDump) -> None:
+        still_since = self.changed_at
+        for pause in _PAUSES_BEFORE_LOOKS:
+            await asyncio.sleep(pause)
+            if self.changed_at != still_since:
+                return
+            screen = await dump.take(self.pixels.shape)
+            if screen is None or screen.shape != self.pixels.shape:
+                return
+            if self.changed_at == still_since and not np.array_equal(screen, self.pixels):
+                self.pixels[:] = screen
+                self.publish_picture()
+                # Should the guest undo this before the server looks, it would see no change.
+                self._read_whole_screen()
+                return
 
 
 def _key_event(code: str, down: bool) -> dict[str, object]:

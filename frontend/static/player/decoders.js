@@ -54,6 +54,21 @@ export async function acceptedEncodings() {
 
 export const SOUND_RATE = "AudioDecoder" in window ? OPUS.sampleRate : 44100;
 
+/** @param {string} type @param {Region["data"]} data */
+async function decodeStill(type, data) {
+  const colorSpaceConversion = "none";
+  if (typeof ImageDecoder === "undefined") {
+    return createImageBitmap(new Blob([data], { type }), { colorSpaceConversion });
+  }
+  // A blob goes by way of another process, which takes longer than the decoding.
+  const decoder = new ImageDecoder({ type, data, colorSpaceConversion });
+  try {
+    return (await decoder.decode()).image;
+  } finally {
+    decoder.close();
+  }
+}
+
 /** For one region at a time. */
 export class PictureDecoder {
   /** @type {VideoDecoder | null} */
@@ -69,7 +84,7 @@ export class PictureDecoder {
     const type = STILLS.get(encoding);
     if (type) {
       this.name = type.slice(6);
-      return createImageBitmap(new Blob([data], { type }), { colorSpaceConversion: "none" });
+      return decodeStill(type, data);
     }
     for (const [name, { codec, key, delta }] of VIDEO) {
       if (encoding !== key && encoding !== delta) continue;
