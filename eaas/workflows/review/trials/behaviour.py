@@ -38,6 +38,7 @@ _INTERVAL = 0.25
 
 _POINTER_PIXELS = 400
 _SMALL_PART = 0.12
+_PLAIN = 1.0
 _TEXT_MODES = ((400, 640), (400, 720))
 _TEXT_COLOURS = 16
 
@@ -63,6 +64,7 @@ class _Screen:
     """The PC's text mode, in which loaders, prompts and last words appear."""
     is_console: bool
     richness: float
+    """The entropy of its colours."""
 
     @classmethod
     def of(cls, at: float, pixels: Pixels) -> "_Screen":
@@ -208,6 +210,9 @@ async def _judge(session: Session, sandbox: Sandbox, observer: _Observer) -> Beh
     if has_system:
         return Behaviour("unsure", "It stands still, and may be a bare desktop.", screen.pixels)
     if not screen.is_text and screen.covered > _SMALL_PART:
+        if screen.richness < _PLAIN:
+            # A greeting or a title card may hide a better thumbnail.
+            await _press_a_key(session, observer)
         return plays("It shows a still picture.")
     return await _after_a_key(session, observer, screen, text)
 
@@ -229,7 +234,7 @@ async def _after_a_key(
     now = observer.last or screen
     if not now.is_console and (observer.moves or now.covered > _SMALL_PART):
         best = (observer.best or now).pixels
-        return Behaviour("plays", "It shows a picture, and outlasts a key.", best, observer.moves)
+        return Behaviour("plays", "It shows a picture.", best, observer.moves)
     if now.is_console:
         return Behaviour("fails", f"It waits at a prompt.{quoted(text)}", screen.pixels)
     return Behaviour("unsure", f"It shows little, and stands still.{quoted(text)}", screen.pixels)
