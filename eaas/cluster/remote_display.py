@@ -37,6 +37,7 @@ class DisplaySender:
 
     async def run(self) -> None:
         self._display.listeners.add(self)
+        self._display.cursor_listeners.add(self.picture_changed)
         sending = asyncio.create_task(self._send())
         try:
             async for message in self._link:
@@ -50,6 +51,7 @@ class DisplaySender:
                     self.picture_changed()
         finally:
             self._display.listeners.discard(self)
+            self._display.cursor_listeners.discard(self.picture_changed)
             sending.cancel()
             await asyncio.gather(sending, return_exceptions=True)
 
@@ -76,7 +78,7 @@ class DisplaySender:
             while self._sounds:
                 await self._link.send_bytes(_HEADER.pack(0, 0, 0) + self._sounds.popleft())
             if self._stale:
-                self._stale, pixels = False, self._display.pixels
+                self._stale, pixels = False, self._display.with_cursor()
                 header = _HEADER.pack(self._request, *pixels.shape)
                 packed = await asyncio.to_thread(zlib.compress, pixels.tobytes(), 1)
                 await self._link.send_bytes(header + packed)

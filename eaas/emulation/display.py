@@ -3,12 +3,14 @@
 import contextlib
 import time
 from abc import ABC, abstractmethod
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
+
+from eaas.emulation.cursor import Cursor
 
 SAMPLE_RATE = 44_100
 CHANNELS = 2
@@ -36,6 +38,9 @@ class Display(ABC):
         self.changed_at = time.monotonic()
         self.absolute_pointer = True
         self.listeners: set[DisplayListener] = set()
+        self.cursor = Cursor()
+        """One that is not part of `pixels`."""
+        self.cursor_listeners: set[Callable[[], None]] = set()
 
     @abstractmethod
     def key(self, code: str, down: bool) -> None:
@@ -60,7 +65,19 @@ class Display(ABC):
 
     async def snapshot(self) -> Pixels:
         async with self.watched():
-            return self.pixels.copy()
+            return self.with_cursor()
+
+    def with_cursor(self) -> Pixels:
+        """A copy of the screen as a visitor sees it."""
+        pixels = self.pixels.copy()
+        self.cursor.draw(pixels)
+        return pixels
+
+    def publish_cursor(self, cursor: Cursor) -> None:
+        if cursor != self.cursor and (cursor.shape or self.cursor.shape):
+            self.cursor, self.changed_at = cursor, time.monotonic()
+            for listener in self.cursor_listeners:
+                listener()
 
     def publish_picture(self) -> None:
         self.changed_at = time.monotonic()

@@ -63,6 +63,9 @@ class _Channel:
         self.wake: Callable[[], None] = self._woken.set
         self.painting = asyncio.create_task(self._paint())
         display.listeners.add(self)
+        self._draws_cursor = protocol.CURSOR not in accepted
+        if self._draws_cursor:
+            display.cursor_listeners.add(self.picture_changed)
 
     def add(self, viewer: Viewer) -> None:
         self.viewers.append(viewer)
@@ -71,6 +74,7 @@ class _Channel:
 
     def close(self) -> None:
         self._display.listeners.discard(self)
+        self._display.cursor_listeners.discard(self.picture_changed)
         self.painting.cancel()
 
     @property
@@ -131,6 +135,8 @@ class _Channel:
             return False
         self._stale = False
         screen, at = self._display.pixels.copy(), self._display.changed_at - _PICTURE_AGE
+        if self._draws_cursor:
+            self._display.cursor.draw(screen)
         changes = sum(now - change < _MOTION_WINDOW for change in self._changes)
         budget = max(leader.link.budget - self._sound_rate, leader.link.budget / 4)
         moment = Moment(now, changes / _MOTION_WINDOW, budget)

@@ -10,6 +10,7 @@ from typing import Protocol
 from eaas.emulation.display import Display
 from eaas.streaming import protocol
 from eaas.streaming.broadcast import Broadcast
+from eaas.streaming.cursor import CursorSender
 from eaas.streaming.input import PlayerInput
 from eaas.streaming.viewer import Viewer
 
@@ -51,16 +52,22 @@ class LocalEndpoint(StreamEndpoint):
         offered = frozenset(accept.split(","))
         viewer = Viewer(socket.send_bytes, offered, on_pointer_mode, plays=plays)
         player_input = PlayerInput(self._display)
+        cursor = CursorSender(self._display, viewer, socket.send_str)
         try:
             async with asyncio.TaskGroup() as tasks:
-                sending = tasks.create_task(self._broadcast.serve(viewer))
+                sending = [tasks.create_task(self._broadcast.serve(viewer))]
+                if protocol.CURSOR in viewer.accepted:
+                    sending.append(tasks.create_task(cursor.run()))
                 async for message in messages:
                     viewer.receive(message)
                     if isinstance(message, protocol.Ping):
                         congested = viewer.link.is_congested(time.monotonic())
                         await socket.send_str(json.dumps({"type": "pong", "congested": congested}))
+                    elif isinstance(message, protocol.Visibility):
+                        cursor.wake()
                     elif plays and isinstance(message, protocol.Action):
                         player_input.act(message)
-                sending.cancel()
+                for task in sending:
+                    task.cancel()
         finally:
             player_input.let_go()

@@ -51,20 +51,22 @@ class Recorder:
         async with entered_in_thread(contextlib.closing(file)), self._display.watched():
             await asyncio.to_thread(file.open)
             self._display.listeners.add(self)
+            self._display.cursor_listeners.add(self.picture_changed)
             try:
                 await self._follow(file, longest, alive)
             finally:
                 self._display.listeners.discard(self)
+                self._display.cursor_listeners.discard(self.picture_changed)
 
     async def _follow(self, file: "_File", longest: float, alive: Callable[[], bool]) -> None:
         began, at, shown_at = time.monotonic(), 0.0, 0.0
-        shown = self._display.pixels.copy()
+        shown = self._display.with_cursor()
         while True:
             showing = alive()
             last = self._stopping or at >= longest or not showing
             # An emulator that is stopping may blank its screen.
             if changed := self._changed and showing:
-                shown, self._changed = self._display.pixels.copy(), False
+                shown, self._changed = self._display.with_cursor(), False
             pixels = None
             if last or changed or at - shown_at >= _STILL_SECONDS:
                 pixels, shown_at = shown, at

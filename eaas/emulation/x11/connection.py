@@ -18,7 +18,7 @@ _ERROR, _REPLY = 0, 1
 _CHANGE_ATTRIBUTES, _CONFIGURE, _GET_PROPERTY, _SET_FOCUS, _QUERY_EXTENSION = 2, 12, 20, 42, 98
 _GRAB_SERVER, _UNGRAB_SERVER = 36, 37
 _OPEN_FONT, _CREATE_GLYPH_CURSOR, _CURSOR, _ARROW = 45, 94, 1 << 14, 68
-_FAKE_INPUT, _KEY_PRESS, _BUTTON_PRESS, _MOTION = 2, 2, 4, 6
+_FAKE_INPUT, _KEY_PRESS, _BUTTON_PRESS, _MOTION, _RELATIVE = 2, 2, 4, 6, 1
 _EVENT_MASK, _POSITION, _POINTER_ROOT = 1 << 11, 0b11, 1
 _LARGEST_BACKLOG = _LARGEST_REPLY = 1 << 20
 # SDL takes a press within 2 ms of the key's release for auto-repeat, and drops both.
@@ -117,8 +117,8 @@ class XConnection:
     def button(self, number: int, down: bool) -> None:
         self._fake(_BUTTON_PRESS + (not down), number)
 
-    def motion(self, x: int, y: int, *, relative: bool) -> None:
-        self._fake(_MOTION, relative, x, y)
+    def motion(self, dx: int, dy: int) -> None:
+        self._fake(_MOTION, _RELATIVE, dx, dy)
 
     def _fake(self, kind: int, detail: int, x: int = 0, y: int = 0, delay_ms: int = 0) -> None:
         event = struct.pack("<BB2xI12xhh8x", kind, detail, delay_ms, x, y)

@@ -1,9 +1,10 @@
-"""The guest's window as a display: its picture comes over RFB, and input goes in through X."""
+"""The guest's window as a display: picture and pointer go over RFB, and other input through X."""
 
 from fnmatch import fnmatchcase
 
 import numpy as np
 
+from eaas.emulation.cursor import Cursor
 from eaas.emulation.display import Display
 from eaas.emulation.keys import SCANCODES
 from eaas.emulation.recipe import Control, Recipe
@@ -78,6 +79,9 @@ class WindowDisplay(Display):
         self._buttons = 0
         self._allowed_buttons = ~_MIDDLE if absolute and recipe.middle_button_grabs else ~0
         screen.listeners.add(self)
+        if absolute:
+            screen.cursor_listeners.add(self._cursor_changed)
+            screen.ask_for_cursor()
 
     def show(self, area: Area | None) -> None:
         """Without an area, the last picture stays."""
@@ -90,7 +94,7 @@ class WindowDisplay(Display):
             self.point(x + left - self._corner[0], y + top - self._corner[1])
 
     def close(self) -> None:
-        self._area = None
+        self._area, self.cursor = None, Cursor()
         self.pixels = np.zeros((1, 1), np.uint32)
 
     def picture_changed(self) -> None:
@@ -101,6 +105,9 @@ class WindowDisplay(Display):
                     self.pixels = np.empty_like(pixels)
                 self.pixels[:] = pixels
                 self.publish_picture()
+
+    def _cursor_changed(self) -> None:
+        self.publish_cursor(Cursor(self._screen.cursor.shape, *self._position))
 
     def pointer_mode_changed(self) -> None:
         """Xvnc has no modes."""
@@ -118,20 +125,27 @@ class WindowDisplay(Display):
         if self.absolute_pointer and not self.paused:
             height, width = self.pixels.shape
             self._position = (min(max(x, 0), width - 1), min(max(y, 0), height - 1))
-            left, top = self._corner
-            self._connection.motion(
-                left + self._position[0], top + self._position[1], relative=False
-            )
+            self._send_pointer()
+            self._cursor_changed()
+
+    def _send_pointer(self) -> None:
+        (left, top), (x, y) = self._corner, self._position
+        self._screen.set_pointer(left + x, top + y, self._buttons)
 
     def move(self, dx: int, dy: int) -> None:
         if self.absolute_pointer:
             self.point(self._position[0] + dx, self._position[1] + dy)
         elif not self.paused:
-            self._connection.motion(dx, dy, relative=True)
+            self._connection.motion(dx, dy)
 
     def buttons(self, mask: int) -> None:
         mask &= self._buttons if self.paused else self._allowed_buttons
+        changed, self._buttons = mask ^ self._buttons, mask
+        if self.absolute_pointer:
+            # By the same way as the movement, or a click could overtake it.
+            if changed:
+                self._send_pointer()
+            return
         for bit in range(_BUTTONS):
-            if (mask ^ self._buttons) >> bit & 1:
+            if changed >> bit & 1:
                 self._connection.button(bit + 1, bool(mask >> bit & 1))
-        self._buttons = mask

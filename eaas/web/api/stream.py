@@ -35,7 +35,7 @@ _CLOSE_SECONDS = 2
 
 class StreamQuery(Model):
     accept: Annotated[str, Field(max_length=200)] = ""
-    """Encodings besides PNG and PCM, between commas: h264, h264-444, vp8, jpeg, opus, mulaw."""
+    """Besides PNG and PCM, between commas: h264, h264-444, vp8, jpeg, opus, mulaw, cursor."""
 
 
 class WatchLink(Model):

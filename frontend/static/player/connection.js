@@ -83,7 +83,8 @@ export class Connection {
   }
 
   async #open() {
-    const url = apiUrl(`sessions/${this.#ticket.id}/stream?accept=${await acceptedEncodings()}`);
+    const accepted = [...(await acceptedEncodings()), "cursor"];
+    const url = apiUrl(`sessions/${this.#ticket.id}/stream?accept=${accepted}`);
     if (this.#closing.signal.aborted) return;
     url.protocol = url.protocol.replace("http", "ws");
     const socket = new WebSocket(url, [PROTOCOL, `eaas.token.${this.#ticket.token}`]);
@@ -110,6 +111,7 @@ export class Connection {
     this.#socket.close();
     this.#socket = null;
     this.#playback?.close();
+    this.#screen.cursor.clear();
   }
 
   #tellVisibility() {
@@ -127,12 +129,17 @@ export class Connection {
     }
   }
 
-  /** @param {{ type: "pong", congested: boolean } | ({ type: "status" } & Status)} message */
+  /**
+   * @param {{ type: "pong", congested: boolean } | ({ type: "status" } & Status)
+   *   | import("./cursor.js").CursorMessage} message
+   */
   #receiveText(message) {
     if (message.type === "pong") {
       this.#meter.roundTrips.add(performance.now() - (this.#pings.shift() ?? performance.now()));
       this.#meter.congested = message.congested;
       this.send({ type: "figures", figures: this.figures });
+    } else if (message.type === "cursor") {
+      this.#screen.cursor.take(message);
     } else if (message.type === "status") {
       if (message.state === "ended") this.#end(message.end_message);
       else this.#listener.status(message);

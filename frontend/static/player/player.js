@@ -29,7 +29,9 @@ export class Player extends HTMLElement {
   #hasSounded = false;
   #canvas = part(this, "canvas", HTMLCanvasElement);
   #screen = new Screen(this.#canvas);
-  #pointer = new Pointer(this.#canvas, (message) => this.#connection?.send(message));
+  #pointer = new Pointer(this.#canvas, this.#screen.cursor, (message) =>
+    this.#connection?.send(message),
+  );
   #keypad = new Keypad(this, (message) => this.#connection?.send(message));
   #kiosk = this.dataset.kioskIdle ? new Kiosk(this, Number(this.dataset.kioskIdle)) : null;
   #preferences = new Preferences(this, !this.#kiosk);

@@ -8,6 +8,7 @@ const WHEEL_STEP = 50;
 
 export class Pointer {
   #canvas;
+  #cursor;
   #send;
   #absolute = true;
   #buttons = 0;
@@ -17,8 +18,13 @@ export class Pointer {
   #rest = { x: 0, y: 0 };
   #last = { x: 0, y: 0 };
 
-  /** @param {HTMLCanvasElement} canvas @param {(message: object) => void} send */
-  constructor(canvas, send) {
+  /**
+   * @param {HTMLCanvasElement} canvas
+   * @param {import("./cursor.js").Cursor} cursor
+   * @param {(message: object) => void} send
+   */
+  constructor(canvas, cursor, send) {
+    this.#cursor = cursor;
     this.#canvas = canvas;
     this.#send = send;
     new Touch(canvas, send, {
@@ -28,6 +34,7 @@ export class Pointer {
     canvas.addEventListener("pointerdown", (event) => this.#down(event));
     canvas.addEventListener("pointermove", (event) => this.#follow(event));
     canvas.addEventListener("pointerup", (event) => this.#follow(event));
+    canvas.addEventListener("pointerleave", (event) => this.#leave(event));
     canvas.addEventListener("pointercancel", () => this.#setButtons(0));
     canvas.addEventListener("blur", () => this.#setButtons(0));
     canvas.addEventListener("wheel", (event) => this.#turnWheel(event), { passive: false });
@@ -54,7 +61,10 @@ export class Pointer {
   /** @param {PointerEvent} event */
   #down(event) {
     this.#canvas.focus({ preventScroll: true });
-    if (event.pointerType === "touch") return;
+    if (event.pointerType === "touch") {
+      this.#cursor.mouse = null;
+      return;
+    }
     this.#last = { x: event.clientX, y: event.clientY };
     if (this.#needsLock(event)) {
       // Older browsers return nothing; a refusal also arrives as pointerlockerror.
@@ -83,9 +93,21 @@ export class Pointer {
     const message = this.#aim(at, moved);
     if (message) this.#send(message);
     this.#last = at;
+    // A pen has no cursor of its own on every system.
+    this.#cursor.mouse = event.pointerType === "mouse" ? new DOMPoint(at.x, at.y) : null;
     // The browser's order is left, right, middle; the stream's is left, middle, right.
     const { buttons } = event;
     this.#setButtons((buttons & 1) | ((buttons & 2) << 1) | ((buttons & 4) >> 1));
+  }
+
+  /** A quick mouse was last seen well inside the picture. @param {PointerEvent} event */
+  #leave({ pointerType, clientX: x, clientY: y, relatedTarget }) {
+    this.#cursor.mouse = null;
+    if (pointerType !== "mouse" || !this.#absolute) return;
+    const box = this.#canvas.getBoundingClientRect();
+    // Of a mouse that has left the window, a browser may give only its last place in it.
+    const message = this.#aim(relatedTarget ? { x, y } : outside(box, { x, y }), { x: 0, y: 0 });
+    if (message) this.#send(message);
   }
 
   /**
@@ -124,6 +146,20 @@ export class Pointer {
     this.#setButtons(held);
     this.#wheel = 0;
   }
+}
+
+/** The spot, or if it is in the box, the nearest on its edge.
+ * @param {DOMRect} box @param {import("./touch.js").Spot} spot */
+function outside({ left, right, top, bottom }, { x, y }) {
+  const gaps = [x - left, right - x, y - top, bottom - y];
+  const least = Math.min(...gaps);
+  const edges = [
+    { x: left, y },
+    { x: right, y },
+    { x, y: top },
+    { x, y: bottom },
+  ];
+  return least < 0 ? { x, y } : edges[gaps.indexOf(least)];
 }
 
 /** @param {number} distance */

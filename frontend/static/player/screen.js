@@ -1,5 +1,7 @@
 /** The guest's picture on a canvas of its own resolution. */
 
+import { Cursor } from "./cursor.js";
+
 // These modes filled a 4:3 monitor, so their pixels were taller than wide.
 const TALL_PIXELS = new Set(["320x200", "640x200", "640x350", "640x400", "720x350", "720x400"]);
 
@@ -13,6 +15,7 @@ export class Screen {
     if (!context) throw new Error("This browser cannot draw on a canvas.");
     this.#canvas = canvas;
     this.#context = context;
+    this.cursor = new Cursor(canvas);
     new ResizeObserver(() => this.#chooseSmoothing()).observe(canvas);
   }
 
