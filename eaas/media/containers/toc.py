@@ -272,7 +272,7 @@ class _Parser:
         if not self._tokens:
             raise ValueError("it ends in the middle of a statement")
         self.line, token = self._tokens.popleft()
-        return token
+        return str(token)
 
 
 def _unquoted(token: str) -> str:

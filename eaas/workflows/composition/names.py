@@ -70,7 +70,8 @@ def _read_again(image: Path, disc: Disc, given: str | None) -> tuple[Survey, dic
     sessions = disc.medium.sessions
     with open_image(image, sessions) as plain:
         encodings, warnings = choose_encodings(plain, given)
-    volumes, renamed = [], {}
+    volumes = []
+    renamed: dict[str, str] = {}
     with (
         open_image(image, sessions, disc.medium.name_encodings) as old,
         open_image(image, sessions, encodings) as new,

@@ -41,13 +41,13 @@ def wants_of(
 ) -> list[Want]:
     """`platforms` and `program` are what a curator has said."""
     own = _without_bundled(knowledge, files, program)
-    first = _first_format(reading, program)
-    if first in ("html", "flash"):
+    format = _first_format(reading, program)
+    if format in ("html", "flash"):
         own = _without_unlinked_papers(own)
     platforms = platforms or reading.platforms
     wants = [
         *_starts(knowledge, [each.file for each in own], reading, platforms, program),
-        *_contents(knowledge, own, platforms, is_bare=first == "director"),
+        *_contents(knowledge, own, platforms, is_bare=format == "director"),
         *_runtimes(knowledge, [each.file for each in files], reading, program),
     ]
     first: dict[tuple[str, str], Want] = {}
