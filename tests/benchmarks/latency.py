@@ -32,7 +32,7 @@ from tests.support.slow_link import slow_link
 _VGA, _SVGA, _XGA = (640, 480), (800, 600), (1024, 768)
 _HELPERS = ("Xtigervnc", "Xvfb", "pulseaudio")
 # Selkies's constant quality that comes nearest to eaas's PSNR on the cloud.
-_SAME_QUALITY = ("--rate-control-mode=crf", "--video-crf=25")
+_SAME_QUALITY = ("--rate-control-mode=crf", "--video-crf=22")
 
 
 def run(_folder, quick):

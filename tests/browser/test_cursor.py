@@ -65,12 +65,11 @@ async def test_the_browser_draws_the_cursor_and_all_others_still_see_it(
 
     scale = await point(page, 200, 100)
     await captured((192, 96, 224, 128))
+    hot_spot = str(int(8 * scale)), str(int(4 * scale))
 
     async def is_the_square():
         found = NATIVE.search(await canvas.evaluate("canvas => getComputedStyle(canvas).cursor"))
-        return (
-            found and (int(found[2]), int(found[3])) == (int(8 * scale), int(4 * scale)) and found
-        )
+        return found and found.group(2, 3) == hot_spot and found
 
     assert await page.evaluate(SIZE_OF, (await until(is_the_square))[1]) == [round(32 * scale)] * 2
     assert square(await picture(page)) is None

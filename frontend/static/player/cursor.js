@@ -29,11 +29,6 @@ export class Cursor {
     this.#canvas = canvas;
     this.#layer.className = "guest-cursor";
     this.#layer.hidden = true;
-    Object.assign(this.#layer.style, {
-      position: "absolute",
-      pointerEvents: "none",
-      backgroundRepeat: "no-repeat",
-    });
     canvas.after(this.#layer);
     const sizes = new ResizeObserver(() => this.#rescale());
     for (const box of [canvas, canvas.parentElement ?? canvas]) sizes.observe(box);
