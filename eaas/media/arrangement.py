@@ -128,17 +128,6 @@ def find_artifacts(folder: Path, files: Iterable[Path]) -> list[list[Path]]:
     return found
 
 
-def single_works(root: Path, files: Iterable[Path]) -> list[list[Path]]:
-    """The programs and movies of a collection that have a folder of it to themselves."""
-    branches: dict[str, list[Path]] = {}
-    for file in files:
-        top, *below = file.relative_to(root).parts
-        if below and not (file.name.startswith(".") or file.name.endswith(".eaas.json")):
-            branches.setdefault(top, []).append(file)
-    alone = (members for members in branches.values() if len(members) == 1)
-    return [[file] for (file,) in alone if is_program_or_movie(file) and not archive_kind(file)]
-
-
 def media_among(files: Sequence[Path]) -> list[list[Path]]:
     """Each image with its companions; none where the files are those of a disc."""
     images = _images_among(files)

@@ -12,7 +12,7 @@ from eaas.base.errors import BadInput
 from eaas.base.progress import unwatched
 from eaas.base.sandbox import Sandbox, sandbox_problem
 from eaas.media import unwrapping
-from eaas.media.arrangement import arrange, find_artifacts, single_works
+from eaas.media.arrangement import arrange, find_artifacts
 from eaas.media.containers import unar, workspace
 from eaas.media.examination import unpack_all
 from tests.media.containers import rips
@@ -210,10 +210,9 @@ def test_the_works_of_a_shelf(tmp_path, iso):
     files |= {"b/notes.txt": b"n", "c/c.iso": iso, "d/index.html": b"<p>", "f/F.EXE": dos_program()}
     root = write_folder(tmp_path / "shelf", files)
     paths = [root / name for name in files]
-    found = find_artifacts(root, paths) + single_works(root, paths)
+    found = find_artifacts(root, paths)
     assert sorted(str(p.relative_to(root)) for (p,) in found) == [
         "a.zip",
         "b",
         "c/c.iso",
-        "f/F.EXE",
     ]

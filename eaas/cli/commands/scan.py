@@ -28,7 +28,7 @@ def scan(
         list[str] | None,
         typer.Option(metavar="PATTERN", help="Not such files. Repeatable; '' clears them."),
     ] = None,
-    ingest: Annotated[bool, typer.Option("--ingest", help="Ingest the discs found.")] = False,
+    ingest: Annotated[bool, typer.Option("--ingest", help="Ingest the works found.")] = False,
     trial: trials.Try = False,
     sidecars: Annotated[
         bool | None,
@@ -102,6 +102,7 @@ def _print_report(report: "Report") -> None:
         "removed": report.removed,
         "skipped": [f"{skipped.path} ({skipped.cause})" for skipped in report.skipped],
         "ingested": [f"{disc.paths[0]} as {disc.id}" for disc in report.ingested],
+        "left": [f"{left.path} ({left.cause})" for left in report.left_folders],
     }
     rows = []
     for kind, lines in kinds.items():
@@ -110,5 +111,7 @@ def _print_report(report: "Report") -> None:
             rows.append((kind, f"and {len(lines) - _LINES_OF_A_KIND:,} more; --json lists all"))
     print_table(rows)
     print(Summary.of(report))
+    if report.left_folders:
+        print("To take a folder that was left as one work, give it to `eaas ingest`.")
     if report.pending_moves:
         print(f"Moves to confirm: {report.pending_moves:,}. See `eaas folders moves DIR`.")

@@ -8,6 +8,7 @@ from pathlib import Path
 from eaas.base.errors import BadInput, describe_os_error
 from eaas.base.text import human_size
 from eaas.media.mastering.names import shown
+from eaas.media.scan_sidecars import is_scan_sidecar
 
 MOST_ENTRIES = 60_000
 """ISO 9660 numbers its folders in 16 bits."""
@@ -48,6 +49,8 @@ class _Walker:
             raise BadInput(f"{self.root}: folders are nested deeper than the limit of {DEEPEST}")
         with os.scandir(folder) as entries:
             for entry in entries:
+                if is_scan_sidecar(entry.path):
+                    continue
                 self.entries += 1
                 if self.entries > MOST_ENTRIES:
                     raise BadInput(

@@ -20,6 +20,7 @@ from eaas.media.arrangement import (
 from eaas.media.containers import group
 from eaas.media.containers.checksum_files import is_checksum_file, subject_of
 from eaas.media.mastering import loose_files
+from eaas.media.scan_sidecars import is_scan_sidecar
 from eaas.media.wrappers import archive_kind, is_program_or_movie, needs_unar
 from eaas.metadata.bag.members import is_bag
 from eaas.workflows.ingest.bags import bags_among, whole_bags
@@ -30,7 +31,12 @@ Grouping = Literal["auto", "one", "collection"]
 MOST_ARTIFACTS = 2000
 _IMAGES = IMAGES | {".zip", ".7z", ".gz", ".xz", ".rar", ".sit", ".hqx", ".tar"}
 _ON_A_DISC = {".exe", ".com", ".bat", ".inf", ".dir", ".dxr"}
-_PAPERWORK = PICTURES | {".txt", ".md", ".pdf", ".csv", ".xlsx", ".docx", ".log", ".db", ".ini"}
+DOCUMENTS = {
+    *(".pdf", ".rtf", ".doc", ".docx", ".odt", ".wpd", ".pages", ".eml", ".msg"),
+    *(".csv", ".xls", ".xlsx", ".ods", ".numbers", ".ppt", ".pptx", ".odp"),
+}
+PHOTOGRAPHS = PICTURES | {".heic", ".heif", ".avif", ".dng", ".cr2", ".cr3", ".nef", ".arw"}
+PAPERWORK = PHOTOGRAPHS | DOCUMENTS | {".txt", ".md", ".log", ".db", ".ini", ".xmp"}
 
 
 @dataclass
@@ -89,6 +95,13 @@ def gathered(part: Part, workspace: Path) -> list[Path]:
     return [folder]
 
 
+def folder_kind(members: list[Path], files: list[Path]) -> Literal["papers", "collection", "work"]:
+    """What a folder, or a numbered set of them, is by its files. A scan asks this too."""
+    if all(file.suffix.lower() in PAPERWORK or file.name.startswith(".") for file in files):
+        return "papers"
+    return "collection" if len(members) == 1 and _is_collection(members[0], files) else "work"
+
+
 def _add_bags(division: GroupedUpload, paths: list[Path]) -> list[Path]:
     """Returns the other paths. A bag is never divided, since it is valid only as a whole."""
     bags = [path for path in paths if not path.name.startswith("._") and is_bag(path)]
@@ -97,7 +110,7 @@ def _add_bags(division: GroupedUpload, paths: list[Path]) -> list[Path]:
 
 
 def _add_files(division: GroupedUpload, files: list[Path], *, shelved: bool = False) -> None:
-    files = [file for file in files if not file.name.startswith(".")]
+    files = [file for file in files if not (file.name.startswith(".") or is_scan_sidecar(file))]
     packages = [file for file in files if is_mets(file)]
     division.parts += [Part([mets]) for mets in packages]
     files = [file for file in files if file not in packages]
@@ -141,20 +154,25 @@ def _add_files(division: GroupedUpload, files: list[Path], *, shelved: bool = Fa
 
 def _add_folders(division: GroupedUpload, folders: list[Path]) -> None:
     for members in sets_among(folder for folder in folders if not folder.name.startswith(".")):
-        first = members[0]
-        files = [file for member in members for file in loose_files(member)[0]]
+        files = [file for member in members for file in _files_in(member)]
         if packages := [member for member in members if len(mets_in(member)) == 1]:
             division.parts += [Part([member]) for member in packages]
             _add_folders(division, [member for member in members if member not in packages])
         elif any(bags_among(member, files) for member in members):
             for member in members:
                 _add_collection(division, member)
-        elif all(file.suffix.lower() in _PAPERWORK or file.name.startswith(".") for file in files):
+        elif (kind := folder_kind(members, files)) == "papers":
             division.left_out += members
-        elif len(members) == 1 and _is_collection(first, files):
-            _add_collection(division, first)
+        elif kind == "collection":
+            _add_collection(division, members[0])
         else:
             division.parts.append(Part(members))
+
+
+def _files_in(folder: Path) -> list[Path]:
+    """A folder that a scan keeps its sidecars in has none, and is no fault."""
+    only_sidecars = all(path.is_dir() or is_scan_sidecar(path) for path in folder.rglob("*"))
+    return [] if only_sidecars else loose_files(folder)[0]
 
 
 def _add_collection(division: GroupedUpload, folder: Path) -> None:

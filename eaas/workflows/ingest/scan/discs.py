@@ -3,6 +3,7 @@
 import bisect
 import functools
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,9 +12,10 @@ from sqlalchemy import select, update
 from eaas.base.errors import BadInput, EaasError, describe_os_error
 from eaas.base.progress import Progress, in_thread
 from eaas.base.text import printable
+from eaas.base.threads import entered_in_thread
 from eaas.catalog.database import Database
 from eaas.catalog.tables.scans import ScanFile, ScanFolder
-from eaas.media.arrangement import sets_among, single_works
+from eaas.media.arrangement import arrange, sets_among
 from eaas.media.containers import group
 from eaas.metadata.bag.members import bag_around, is_bag
 from eaas.workflows.app.installation import Installation
@@ -22,9 +24,12 @@ from eaas.workflows.ingest.bags import bags_among, validate_bag
 from eaas.workflows.ingest.intake import find_artifacts, ingest
 from eaas.workflows.ingest.mets_files import mets_in
 from eaas.workflows.ingest.scan.locks import batches, finish_in_thread
+from eaas.workflows.ingest.scan.loose_folders import LooseFolders, as_scanned, find_loose_folders
 from eaas.workflows.ingest.scan.names import on_disk, spell
 from eaas.workflows.ingest.scan.records import IngestedDisc, Trouble
 from eaas.workflows.ingest.scan.walk import Listing
+
+_LEFT_BY_BROWSING = {".ds_store", "thumbs.db", "desktop.ini"}
 
 
 class _File(NamedTuple):
@@ -34,9 +39,22 @@ class _File(NamedTuple):
     ingest_due: bool
 
 
+class _Work(NamedTuple):
+    paths: list[Path]
+    files: list[_File]
+    is_loose: bool
+
+
+@dataclass
+class Outcome:
+    ingested: list[IngestedDisc] = field(default_factory=list)
+    not_ingested: list[Trouble] = field(default_factory=list)
+    left_folders: list[Trouble] = field(default_factory=list)
+
+
 async def ingest_discs(
     installation: Installation, folder: ScanFolder, listing: Listing, agent: str, progress: Progress
-) -> tuple[list[IngestedDisc], list[Trouble]]:
+) -> Outcome:
     """A disc that fails does not stop the others, and is tried again by the next scan."""
     database, root = installation.database, on_disk(folder.path)
     present = select(*(getattr(ScanFile, name) for name in _File._fields)).where(
@@ -44,28 +62,34 @@ async def ingest_discs(
     )
     async with database.read() as transaction:
         if not await transaction.scalar(present.where(ScanFile.ingest_due).limit(1)):
-            return [], []
+            return Outcome()
         rows = await transaction.execute(present)
     progress("Looking for discs", None)
-    works, others = await finish_in_thread(_sort_out, root, map(_File._make, rows), listing)
-    ingested, refused, shared_bags = [], [], _SharedBags(progress)
-    for paths, files in works:
-        names = [spell(path.relative_to(root)) for path in paths]
+    works, others, left = await finish_in_thread(_sort_out, root, map(_File._make, rows), listing)
+    outcome, shared_bags = Outcome(left_folders=left), _SharedBags(progress)
+    for work in works:
+        names = [spell(path.relative_to(root)) for path in work.paths]
+        paths = work.paths
         try:
             await shared_bags.validate(paths[0])
-            result = await ingest(
-                installation, paths, Description(), agent=agent, progress=progress
-            )
+            async with entered_in_thread(installation.store.staging()) as workspace:
+                paths = await finish_in_thread(_to_ingest, root, work, listing, workspace)
+                result = await ingest(
+                    installation, paths, Description(), agent=agent, progress=progress
+                )
         except (EaasError, OSError) as error:
             cause = describe_os_error(error) if isinstance(error, OSError) else str(error)
-            cause = printable(cause.removeprefix(f"{paths[0]}: "))
-            refused.append(Trouble(path=names[0], cause=cause))
+            cause = cause.replace(str(paths[0].parent), str(work.paths[0].parent))
+            cause = printable(cause.removeprefix(f"{work.paths[0]}: "))
+            # A folder that was only guessed to be a work does not make the scan fail.
+            troubles = outcome.left_folders if work.is_loose else outcome.not_ingested
+            troubles.append(Trouble(path=names[0], cause=cause))
             continue
         artifact = result.artifact
         await _settle(
-            database, files, artifact_id=artifact.id, sidecar_due=ScanFile.sidecar_due + 1
+            database, work.files, artifact_id=artifact.id, sidecar_due=ScanFile.sidecar_due + 1
         )
-        ingested.append(
+        outcome.ingested.append(
             IngestedDisc(
                 id=artifact.id,
                 title=artifact.title,
@@ -75,7 +99,18 @@ async def ingest_discs(
             )
         )
     await _settle(database, others)
-    return ingested, refused
+    return outcome
+
+
+def _to_ingest(root: Path, work: _Work, listing: Listing, workspace: Path) -> list[Path]:
+    """No disc is mastered from a file that the scan left out. A bag is valid only as a whole."""
+    first = work.paths[0]
+    if not work.is_loose:
+        is_plain_folder = work.paths == [first] and first.is_dir() and not is_bag(first)
+        if not is_plain_folder or bag_around(first) or first not in arrange([first]).media:
+            return work.paths
+    files = [root / on_disk(file.path) for file in work.files]
+    return as_scanned(root, work.paths, files, listing, workspace)
 
 
 class _SharedBags:
@@ -98,7 +133,7 @@ class _SharedBags:
             raise BadInput(fault)
 
 
-def _artifacts(root: Path, files: list[Path]) -> list[list[Path]]:
+def _artifacts(root: Path, files: list[Path]) -> tuple[list[list[Path]], LooseFolders]:
     """A bag is one, unless it holds the discs of several works and no METS file."""
     bags: dict[Path, list[Path]] = {bag: [] for bag in bags_among(root, files)}
     outside: list[Path] = []
@@ -107,7 +142,10 @@ def _artifacts(root: Path, files: list[Path]) -> list[list[Path]]:
             next((path for path in (file, *file.parents) if path in bags), None) if bags else None
         )
         (bags[home] if home else outside).append(file)
-    found, whole = find_artifacts(root, outside) + single_works(root, outside), []
+    loose = find_loose_folders(root, outside, list(bags))
+    folders = {folder for members in loose.works for folder in members}
+    rest = [file for file in outside if folders.isdisjoint(file.parents)]
+    found, whole = find_artifacts(root, rest), []
     for bag, inside in bags.items():
         payload = [file for file in inside if file.is_relative_to(bag / "data")]
         works = find_artifacts(bag / "data", payload)
@@ -115,13 +153,13 @@ def _artifacts(root: Path, files: list[Path]) -> list[list[Path]]:
             found += works
         else:
             whole.append(bag)
-    return found + sets_among(whole)
+    return found + sets_among(whole), loose
 
 
 def _sort_out(
     root: Path, records: Iterable[_File], listing: Listing
-) -> tuple[list[tuple[list[Path], list[_File]]], list[_File]]:
-    """The paths and files of each artifact that is due, and the due files that are in none."""
+) -> tuple[list[_Work], list[_File], list[Trouble]]:
+    """The artifacts that are due, the due files that are in none, and the folders left."""
     shown = [file for file in records if not listing.hides(file.path)]
     nearby = _near_news(shown, is_one=is_bag(root))
     files = {root / on_disk(file.path): file for file in nearby}
@@ -141,13 +179,28 @@ def _sort_out(
         first, last = (bisect.bisect_left(in_order, f"{path}{end}", key=str) for end in "/0")
         return in_order[first:last]
 
-    works = []
-    for paths in _artifacts(root, list(files)):
-        parts = [files[part] for path in paths for part in parts_of(path) if part in files]
-        if any(file.ingest_due for file in parts):
-            works.append((paths, parts))
-    taken = {file.id for _, parts in works for file in parts}
-    return works, [file for file in nearby if file.ingest_due and file.id not in taken]
+    def records_of(paths: list[Path]) -> list[_File]:
+        return [files[part] for path in paths for part in parts_of(path) if part in files]
+
+    discs, loose = _artifacts(root, list(files))
+    found = [_Work(paths, records_of(paths), is_loose=False) for paths in discs]
+    found += [_Work(paths, records_of(paths), is_loose=True) for paths in loose.works]
+    works = [work for work in found if _is_due(work)]
+    taken = {file.id for work in works for file in work.files}
+    others = [file for file in nearby if file.ingest_due and file.id not in taken]
+    untaken = {file.id for file in others}
+    left = [
+        Trouble(path=spell(path.relative_to(root)), cause=cause)
+        for path, cause in loose.left.items()
+        if any(file.id in untaken for file in records_of([path]))
+    ]
+    return works, others, left
+
+
+def _is_due(work: _Work) -> bool:
+    """Looking into a folder with the Finder or Explorer does not make another work of it."""
+    names = {file.path.rpartition("/")[2].lower() for file in work.files if file.ingest_due}
+    return bool(names - _LEFT_BY_BROWSING if work.is_loose else names)
 
 
 def _near_news(files: list[_File], *, is_one: bool) -> list[_File]:

@@ -56,6 +56,8 @@ class Report(Verbatim):
     warnings: list[Trouble]
     ingested: list[IngestedDisc] = []
     not_ingested: list[Trouble] = []
+    left_folders: list[Trouble] = []
+    """Folders with new or changed files that were not taken as works."""
 
 
 class Summary(Verbatim):

@@ -63,8 +63,7 @@ async def scan(
         if ingest:
             from eaas.workflows.ingest.scan.discs import ingest_discs
 
-            ingested, refused = await ingest_discs(installation, folder, listing, agent, progress)
-            outcome = {"ingested": ingested, "not_ingested": refused}
+            outcome = vars(await ingest_discs(installation, folder, listing, agent, progress))
         warnings += await write_sidecars(installation, folder, progress)
         folder.scans += 1
         report = await _report(installation.database, folder, listing, differences, warnings)

@@ -14,42 +14,24 @@ from eaas.base.errors import Conflict, EaasError
 from eaas.base.progress import Progress, unwatched
 from eaas.base.text import read_limited
 from eaas.catalog.tables.scans import ScanFile, ScanFolder
+from eaas.media.scan_sidecars import FORMAT, SUFFIX, UNFINISHED
 from eaas.metadata.bag.members import bag_around
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.ingest.scan.locks import batches, finish_in_thread, folder_lock
 from eaas.workflows.ingest.scan.names import on_disk
 from eaas.workflows.ingest.scan.records import FileRecord, Trouble
 
-SUFFIX = ".eaas.json"
-_FORMAT = "eaas-sidecar"
 _VERSION = 1
-_UNFINISHED = ".eaas-unfinished"
 _LARGEST = 64 * 10**6
 
 
-def is_sidecar(name: str, directory: int) -> bool:
-    """Whether a regular file in an open directory is one, finished or not."""
-    if not name.endswith((SUFFIX, _UNFINISHED)):
-        return False
-    if name.endswith(_UNFINISHED):
-        return name.startswith(".")
-    try:
-        descriptor = os.open(name, os.O_RDONLY | os.O_NONBLOCK, dir_fd=directory)
-        try:
-            return f'"{_FORMAT}"'.encode() in os.read(descriptor, 100)
-        finally:
-            os.close(descriptor)
-    except OSError:
-        return False
-
-
 def write(path: Path, record: FileRecord) -> None:
-    document = {"format": _FORMAT, "version": _VERSION, "file": record.model_dump(mode="json")}
+    document = {"format": FORMAT, "version": _VERSION, "file": record.model_dump(mode="json")}
     document["seal"] = _seal(document)
     if _replaceable(path, record) == document:
         return
     # One name for a directory, so that what a killed scan left does not pile up.
-    unfinished = path.with_name(f".{record.folder}{_UNFINISHED}")
+    unfinished = path.with_name(f".{record.folder}{UNFINISHED}")
     unfinished.unlink(missing_ok=True)
     try:
         with unfinished.open("x", encoding="utf-8") as file:
@@ -74,7 +56,7 @@ def _replaceable(path: Path, record: FileRecord) -> dict[str, Any] | None:
         return None
     try:
         document: dict[str, Any] = json.loads(read_limited(path, _LARGEST))
-        ours = (document["format"], document["version"]) == (_FORMAT, _VERSION)
+        ours = (document["format"], document["version"]) == (FORMAT, _VERSION)
         sealed = document["seal"] == _seal(document)
         folder, notes = document["file"]["folder"], {n["text"] for n in document["file"]["notes"]}
     except (ValueError, KeyError, TypeError, RecursionError):

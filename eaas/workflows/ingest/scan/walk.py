@@ -10,7 +10,7 @@ from pathlib import Path
 
 from eaas.base.errors import BadInput
 from eaas.base.progress import Advance
-from eaas.workflows.ingest.scan import sidecars
+from eaas.media.scan_sidecars import is_scan_sidecar
 from eaas.workflows.ingest.scan.names import spell
 from eaas.workflows.ingest.scan.patterns import Patterns
 from eaas.workflows.ingest.scan.records import Trouble
@@ -96,7 +96,7 @@ def _list(root: Path, directory: str, patterns: Patterns, listing: Listing) -> l
             elif not stat.S_ISREG(status.st_mode):
                 cause = "a symbolic link" if stat.S_ISLNK(status.st_mode) else "a special file"
                 listing.skipped.append(Trouble(path=spell(path), cause=cause))
-            elif not sidecars.is_sidecar(name, descriptor):
+            elif not is_scan_sidecar(name, descriptor):
                 entries.append((name, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
     finally:
         os.close(descriptor)
