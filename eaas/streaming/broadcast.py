@@ -15,7 +15,7 @@ from eaas.emulation.display import Display
 from eaas.streaming import protocol
 from eaas.streaming.lossy import FULL_COLOUR, LOSSY, first_accepted
 from eaas.streaming.picture_encoder import SETTLE_SECONDS, Moment, PictureEncoder, whole
-from eaas.streaming.sound import SoundEncoder, Timeline
+from eaas.streaming.sound import SoundEncoder, Timeline, piece_seconds
 from eaas.streaming.viewer import Viewer
 
 # An emulator's screen is read about this long after the guest drew it.
@@ -54,7 +54,8 @@ class _Channel:
         self._picture_encoder = PictureEncoder(
             first_accepted(LOSSY, accepted), first_accepted(FULL_COLOUR, accepted)
         )
-        self._timeline, self._sound = Timeline(), SoundEncoder(accepted)
+        self._piece_seconds = piece_seconds(accepted)
+        self._timeline, self._sound = Timeline(self._piece_seconds), SoundEncoder(accepted)
         self._changes: deque[float] = deque(maxlen=40)
         self._stale = True
         self._restarted_at = -math.inf
@@ -97,7 +98,7 @@ class _Channel:
         sparing = watching[0].link.budget < _SPARING_BELOW
         for piece in self._timeline.add(pcm, time.monotonic()):
             for sound in self._sound.encode(piece, sparing=sparing):
-                self._sound_rate += (len(sound.data) * 50 - self._sound_rate) / 10
+                self._sound_rate += (len(sound.data) / self._piece_seconds - self._sound_rate) / 10
                 for viewer in watching:
                     viewer.send_sound(sound)
 

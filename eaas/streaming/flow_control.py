@@ -30,7 +30,8 @@ class _Sent(NamedTuple):
 class FlowControl:
     """Times are in seconds and are passed in, so that a test can play any link."""
 
-    def __init__(self) -> None:
+    def __init__(self, sounds_in_flight: int = SOUNDS_IN_FLIGHT) -> None:
+        self._sounds_in_flight = sounds_in_flight
         self.budget: float = _FIRST_BUDGET
         """Bytes a second that it carries without a queue forming."""
         self._in_flight: deque[_Sent] = deque()
@@ -55,7 +56,7 @@ class FlowControl:
         )
 
     def takes_sound(self) -> bool:
-        return sum(not sent.is_picture for sent in self._in_flight) < SOUNDS_IN_FLIGHT
+        return sum(not sent.is_picture for sent in self._in_flight) < self._sounds_in_flight
 
     def sent(self, now: float, number: int, size: int, *, is_picture: bool) -> None:
         self._in_flight.append(_Sent(number, now, size, is_picture))

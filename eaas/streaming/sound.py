@@ -1,4 +1,4 @@
-"""Sound in pieces of 20 ms, each with its time, and their encodings."""
+"""Sound in short pieces, each with its time, and their encodings."""
 
 import functools
 import math
@@ -15,13 +15,21 @@ if TYPE_CHECKING:
     from av.audio.codeccontext import AudioCodecContext
 
 PIECE_SECONDS = 0.02
-_PIECE_BYTES = round(BYTES_PER_SECOND * PIECE_SECONDS)
+_SHORT_PIECE_SECONDS = 0.01
 _GAP_SECONDS = 0.1
 _DRIFT_SECONDS = 0.015
 _REVIEW_SECONDS = 0.5
 _QUIET_PIECES_KEPT = 3
 _OPUS_RATE = 48_000
 _OPUS_BITS_PER_SECOND = 96_000
+_OPUS_LOOKAHEAD = 0.0025
+# Resampling holds a few samples back. Without this much silence first, each packet would wait for
+# the next piece.
+_PRIMING_SAMPLES = 32
+
+
+def piece_seconds(accepted: frozenset[str]) -> float:
+    return _SHORT_PIECE_SECONDS if protocol.SHORT_SOUND in accepted else PIECE_SECONDS
 
 
 class Piece(NamedTuple):
@@ -32,7 +40,8 @@ class Piece(NamedTuple):
 class Timeline:
     """Gives sound its times by counting samples, and keeps that count near the real clock."""
 
-    def __init__(self) -> None:
+    def __init__(self, seconds: float = PIECE_SECONDS) -> None:
+        self._piece_bytes = round(BYTES_PER_SECOND * seconds)
         self._pending = bytearray()
         self._ends_at = self._reviewed_at = -math.inf
         self._least_delay = math.inf
@@ -52,10 +61,10 @@ class Timeline:
                 self._ends_at += self._least_delay
             self._reviewed_at, self._least_delay = now, math.inf
         self._pending += pcm
-        while len(self._pending) >= _PIECE_BYTES:
+        while len(self._pending) >= self._piece_bytes:
             at = self._ends_at - len(self._pending) / BYTES_PER_SECOND
-            piece = bytes(self._pending[:_PIECE_BYTES])
-            del self._pending[:_PIECE_BYTES]
+            piece = bytes(self._pending[: self._piece_bytes])
+            del self._pending[: self._piece_bytes]
             self._quiet = 0 if piece.strip(b"\0") else self._quiet + 1
             if self._quiet <= _QUIET_PIECES_KEPT:
                 yield Piece(at, piece)
@@ -80,17 +89,22 @@ class SoundEncoder:
     def _as_opus(self, piece: Piece) -> list[protocol.Sound]:
         import av
 
+        pcm = piece.pcm
         if self._opus is None:
+            pcm = bytes(_PRIMING_SAMPLES * CHANNELS * 2) + pcm
             self._opus = opus = av.CodecContext.create("libopus", "w")
             opus.sample_rate, opus.layout, opus.format = _OPUS_RATE, "stereo", "s16"
             opus.bit_rate = _OPUS_BITS_PER_SECOND
-            opus.options = {"application": "lowdelay", "compression_level": "5"}
+            opus.options = {
+                "application": "lowdelay",
+                "compression_level": "5",
+                "frame_duration": f"{1000 * piece_seconds(self._accepted):g}",
+            }
             opus.open()
-        samples = np.frombuffer(piece.pcm, "<i2").reshape(1, -1)
+        samples = np.frombuffer(pcm, "<i2").reshape(1, -1)
         frame = av.AudioFrame.from_ndarray(samples, "s16", "stereo")
         frame.sample_rate = SAMPLE_RATE
-        # Resampling holds a few samples back, so each packet is of the piece before this one.
-        at = piece.at - PIECE_SECONDS
+        at = piece.at - _PRIMING_SAMPLES / SAMPLE_RATE - _OPUS_LOOKAHEAD
         return [
             protocol.Sound(at, protocol.OPUS, CHANNELS, _OPUS_RATE, bytes(packet))
             for packet in self._opus.encode(frame)

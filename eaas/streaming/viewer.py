@@ -7,6 +7,7 @@ from collections.abc import Awaitable, Callable
 from eaas.streaming import protocol
 from eaas.streaming.flow_control import FlowControl
 from eaas.streaming.lossy import FULL_COLOUR, LOSSY
+from eaas.streaming.sound import piece_seconds
 
 _PROBE_SECONDS = 5
 
@@ -24,10 +25,10 @@ class Viewer:
         colour = next((name for name in FULL_COLOUR if lossy and name in offered), "")
         sound = next((name for name in ("opus", "mulaw") if name in offered), "")
         self.accepted = frozenset({lossy, colour, sound} - {""})
-        self.accepted |= offered & {protocol.CURSOR}
+        self.accepted |= offered & {protocol.CURSOR, protocol.SHORT_SOUND}
         self.plays = plays
         self.on_pointer_mode = on_pointer_mode
-        self.link = FlowControl()
+        self.link = FlowControl(round(1 / piece_seconds(self.accepted)))
         self.hidden = False
         self.in_step = False
         """It has every picture that the next one builds on."""

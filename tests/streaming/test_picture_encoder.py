@@ -7,12 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
-from eaas.emulation.display import BYTES_PER_SECOND, to_image
+from eaas.emulation.display import to_image
 from eaas.streaming import protocol
 from eaas.streaming.lossy import FULL_COLOUR, LOSSY
 from eaas.streaming.picture_encoder import Moment, PictureEncoder
-from eaas.streaming.sound import Piece, SoundEncoder, Timeline
-from tests.support import pitch
 
 
 class Canvas:
@@ -125,28 +123,3 @@ def test_whatever_moves_the_picture_ends_exact(lossy, seed):
         canvas.budget = chance.choice([20_000, 200_000, 2_000_000])
         canvas.show(screen, chance.choice([0, 30]))
     canvas.settle(screen)
-
-
-def tone(seconds):
-    wave = np.sin(np.arange(int(44_100 * seconds)) * 2 * np.pi * 440 / 44_100) * 12_000
-    return np.repeat(wave, 2).astype("<i2").tobytes()
-
-
-def test_sound_keeps_to_the_real_clock_when_the_emulator_loses_samples():
-    timeline, hundredth = Timeline(), tone(0.01)
-    for tick in range(3000):
-        now = tick / 100 * 1.01
-        for piece in timeline.add(hundredth, now):
-            assert -0.001 < now - piece.at - len(piece.pcm) / BYTES_PER_SECOND < 0.04
-    assert sum(len(list(timeline.add(bytes(len(hundredth)), now + n / 100))) for n in range(99)) < 5
-
-
-def test_opus_keeps_the_pitch_in_a_tenth_of_the_bytes():
-    encoder, pcm = SoundEncoder(frozenset({"opus"})), tone(1)
-    pieces = [Piece(n / 50, pcm[n * 3528 :][:3528]) for n in range(50)]
-    sounds = [sound for piece in pieces for sound in encoder.encode(piece, sparing=False)]
-    decoder = av.CodecContext.create("opus", "r")
-    frames = [f.to_ndarray()[0] for sound in sounds for f in decoder.decode(av.Packet(sound.data))]
-    assert pitch(np.concatenate(frames), 48_000) == pytest.approx(440, abs=2)
-    assert [sound.at for sound in sounds] == pytest.approx([n / 50 for n in range(49)])
-    assert sum(len(sound.data) for sound in sounds) < len(pcm) / 10

@@ -40,7 +40,7 @@ function videoConfig(codec) {
 
 /** WebCodecs is absent from older browsers, and from every page that came over plain HTTP. */
 export async function acceptedEncodings() {
-  const names = ["jpeg", "mulaw"];
+  const names = ["jpeg", "mulaw", "short-sound"];
   /** @param {string} name @param {Promise<{ supported?: boolean }>} answer */
   const consider = async (name, answer) => {
     if ((await answer.catch(() => null))?.supported && !broken.has(name)) names.push(name);
@@ -158,7 +158,7 @@ export class SoundDecoder {
       this.#opus ??= this.#openOpus();
       if (this.#opus.state !== "configured") return;
       this.#times.push(at);
-      const timestamp = 20_000 * this.#count++;
+      const timestamp = 10_000 * this.#count++;
       this.#opus.decode(new EncodedAudioChunk({ type: "key", timestamp, data }));
     }
   }

@@ -1,9 +1,9 @@
-/** Picture and sound from one socket, played on one clock: the loudspeaker's, while it sounds. */
+/** Picture and sound from one socket, each played as soon as the other allows. */
 
 import { PictureDecoder, SoundDecoder } from "./decoders.js";
 
-// Sound that is a little late goes unnoticed, and the picture answers sooner for it.
-const PICTURE_LEAD_MS = 10;
+// Sound that is a little late goes unnoticed, so a picture waits only for sound later than this.
+const UNNOTICED_LAG_MS = 35;
 const LONGEST_HOLD_MS = 500;
 const MOST_UNDECODED = 3;
 
@@ -17,6 +17,7 @@ export class Playback {
   #decoded = Promise.resolve();
   #shown = Promise.resolve();
   #undecoded = 0;
+  #lastAt = -1;
   #closed = false;
 
   /**
@@ -61,7 +62,9 @@ export class Playback {
         this.#undecoded--;
         this.#meter.encoding = this.#pictures.name;
         const heard = this.#speaker.untilHeard(picture.at);
-        if (heard !== null) this.#speaker.allowForPicture(heard - PICTURE_LEAD_MS);
+        // A picture that only sharpens the last one has its time, and is not late.
+        if (heard !== null && picture.at !== this.#lastAt) this.#speaker.allowForPicture(heard);
+        this.#lastAt = picture.at;
         this.#shown = this.#shown.then(() => this.#show(picture, images));
       })
       .catch(this.#onBroken);
@@ -69,7 +72,7 @@ export class Playback {
 
   /** @param {import("./wire.js").Picture} picture @param {(ImageBitmap | VideoFrame)[]} images */
   async #show(picture, images) {
-    const wait = (this.#speaker.untilHeard(picture.at) ?? 0) - PICTURE_LEAD_MS;
+    const wait = (this.#speaker.untilHeard(picture.at) ?? 0) - UNNOTICED_LAG_MS;
     if (wait > 2) {
       await new Promise((resolve) => setTimeout(resolve, Math.min(wait, LONGEST_HOLD_MS)));
     }

@@ -1,0 +1,72 @@
+"""How soon sound is played, and how it is kept whole, over links of every kind."""
+
+from pathlib import Path
+
+import pytest
+
+from tests.support import ROOT
+
+# The most by which a sample of the tone differs from the last.
+SMOOTH = 0.022
+
+
+@pytest.fixture
+async def rehearse(page):
+    async def answer(route):
+        if path := route.request.url.removeprefix("http://127.0.0.1/"):
+            await route.fulfill(path=ROOT / "frontend/static" / path)
+        else:
+            await route.fulfill(content_type="text/html", body="")
+
+    await page.route("**", answer)
+    await page.goto("http://127.0.0.1/")
+    await page.add_script_tag(path=Path(__file__).with_name("rehearse.js"))
+
+    async def rehearse(delays, picture_delay=0):
+        link = {"delays": delays, "pictureDelay": picture_delay}
+        return await page.evaluate("link => rehearse(link)", link)
+
+    return rehearse
+
+
+def stalling(milliseconds, every):
+    return [0] * (every - 1) + [milliseconds]
+
+
+def assert_whole(heard):
+    assert heard["dropouts"] == 0
+    assert heard["silence"] < 1
+    assert heard["steepest"] < 2 * SMOOTH
+
+
+async def test_sound_waits_only_as_long_as_the_link_requires_and_outlasts_short_stalls(rehearse):
+    even = await rehearse([0] * 400)
+    assert_whole(even)
+    assert even["steepest"] < SMOOTH
+    assert even["lags"][-1] < 20, "of which the piece itself is 10 ms"
+    assert even["lasts"] == pytest.approx(4060, abs=15)
+
+    uneven = await rehearse(stalling(40, 20) * 12 + [0] * 1100)
+    assert_whole(uneven)
+    assert 50 < uneven["lags"][240] < 62
+    assert uneven["lags"][-1] < 20
+
+    slower = await rehearse([0] * 200 + [30] * 300)
+    assert_whole(slower)
+    assert all(40 <= lag < 50 for lag in slower["lags"][210:])
+
+    behind_pictures = await rehearse([0] * 200, picture_delay=120)
+    assert_whole(behind_pictures)
+    assert 80 <= behind_pictures["lags"][-1] < 100
+
+    short = await rehearse(stalling(50, 300) + [0] * 50)
+    assert_whole(short)
+    assert max(short["lags"][290:]) < 22
+
+    long = await rehearse(stalling(150, 200) + [0] * 250)
+    assert long["dropouts"] == 1
+    assert 70 < long["silence"] < 100
+    assert long["lags"][-1] < 20
+
+    repeated = await rehearse(stalling(150, 100) * 4 + [0] * 10)
+    assert repeated["dropouts"] == 1
