@@ -54,6 +54,7 @@ STAFF_PAGES = [
     "/reports",
     "/first-look",
     "/jobs",
+    "/trials",
     "/account",
     "/accounts",
     "/sessions",

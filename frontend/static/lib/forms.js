@@ -41,8 +41,18 @@ export async function refresh(selector = "[data-fresh]") {
     // What is being typed into a form stays, unless the form itself is now another.
     const { holdsEdits } = /** @type {HTMLElement} */ (element).dataset;
     if (holdsEdits !== undefined && fresh?.innerHTML === element.innerHTML) continue;
-    if (fresh) element.replaceChildren(...fresh.childNodes);
+    if (!fresh) continue;
+    const opened = [...element.querySelectorAll("details[open]")].map(titleOf);
+    for (const fold of fresh.querySelectorAll("details")) {
+      fold.open ||= opened.includes(titleOf(fold));
+    }
+    element.replaceChildren(...fresh.childNodes);
   }
+}
+
+/** @param {Element} fold */
+function titleOf(fold) {
+  return fold.querySelector("summary")?.textContent;
 }
 
 /** @param {FormData} data */
