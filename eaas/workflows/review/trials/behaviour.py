@@ -74,6 +74,8 @@ class _Screen:
         shades = np.unique(glance.cells.reshape(-1, 3) >> 4, axis=0, return_counts=True)[1]
         shares = shades / shades.sum()
         is_text = pixels.shape in _TEXT_MODES and len(colours) <= _TEXT_COLOURS
+        # Graphics of 200 lines come at the same size, with each line twice.
+        is_text = is_text and not np.array_equal(pixels[::2], pixels[1::2])
         return cls(
             pixels,
             glance,
