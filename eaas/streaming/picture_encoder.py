@@ -1,5 +1,6 @@
 """Choosing, picture by picture, between exact regions and lossy motion."""
 
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ _EXACT_BYTES_PER_SECOND = 200_000
 _MOST_BYTES_PER_FRAME = 27_000
 # QEMU gives 33 frames a second at most, and the others up to VGA's 70.
 _SLOW_PACE, _QUICK_PACE, _QUICK_FROM = 33, 70, 42
+_FRAMES_COUNTED = 12
 _LONGEST_EXACT_SECONDS = 0.1
 _STRIP_SECONDS = 0.03
 _STILL_FRACTION = 0.02
@@ -32,11 +34,6 @@ class Moment(NamedTuple):
     budget: float
     """Bytes a second."""
 
-    @property
-    def pace(self) -> int:
-        """The frames a second among which video shares out its bytes."""
-        return _QUICK_PACE if self.changes_per_second > _QUICK_FROM else _SLOW_PACE
-
 
 class PictureEncoder:
     """Knows what its viewers have on their screens. It blocks, and is for one thread at a time."""
@@ -48,6 +45,7 @@ class PictureEncoder:
         self._lossy: LossyEncoder | None = None
         self._opened_at = self._moved_at = self._colour_checked_at = 0.0
         self._bytes_per_pixel = 0.5
+        self._frames_at: deque[float] = deque(maxlen=_FRAMES_COUNTED)
         self.shown: Pixels | None = None
         self.rough: Region | None = None
         """Where their screens are not yet exact."""
@@ -55,6 +53,19 @@ class PictureEncoder:
     @property
     def in_motion(self) -> bool:
         return self._lossy is not None
+
+    @property
+    def _frames_per_second(self) -> float:
+        """Of video, which on a slow link or computer is fewer than the guest draws."""
+        times = self._frames_at
+        if len(times) < _FRAMES_COUNTED:
+            return 0
+        return (_FRAMES_COUNTED - 1) / max(times[-1] - times[0], 0.001)
+
+    @property
+    def _pace(self) -> int:
+        """The frames a second among which video shares out its bytes."""
+        return _QUICK_PACE if self._frames_per_second > _QUICK_FROM else _SLOW_PACE
 
     def start_over(self) -> None:
         """Make the next picture one that a new viewer can begin with."""
@@ -89,7 +100,7 @@ class PictureEncoder:
         if not self._kind or min(area.width, area.height) < _SMALLEST_SIDE:
             return []
         kind = self._kind_for_colour(area.of(screen), moment) or self._kind
-        self._lossy, self.rough = kind(area, _video_rate(moment, moment.pace), moment.pace), area
+        self._lossy, self.rough = kind(area, _video_rate(moment, self._pace), self._pace), area
         self._opened_at = self._moved_at = moment.now
         # Video has even sides, which leaves out the last row or column of an odd screen.
         edges = [edge for region in regions for edge in region.without(area)]
@@ -102,9 +113,9 @@ class PictureEncoder:
     def _no_longer_suits(self, lossy: LossyEncoder, screen: Pixels, moment: Moment) -> bool:
         """A new video costs a key frame, so one that is merely too sparing goes on for a while."""
         rate = _video_rate(moment, lossy.pace)
-        if rate < lossy.rate * 0.9 or moment.pace > lossy.pace:
+        if rate < lossy.rate * 0.9 or self._pace > lossy.pace:
             return True
-        slowed = moment.changes_per_second <= _SLOW_PACE < lossy.pace
+        slowed = self._frames_per_second < _SLOW_PACE + 2 < lossy.pace
         may_rise = moment.now - self._opened_at > _SECONDS_BETWEEN_RISES
         if may_rise and (slowed or rate > lossy.rate * 1.4):
             return True
@@ -130,7 +141,10 @@ class PictureEncoder:
         spreads = _size(patches) > _video_rate(moment, lossy.pace) / lossy.pace / 2
         if spreads or self._no_longer_suits(lossy, screen, moment):
             return self._begin([area, *beyond], screen, moment)
-        return [*patches, lossy.encode(screen)] if moved else patches
+        if not moved:
+            return patches
+        self._frames_at.append(moment.now)
+        return [*patches, lossy.encode(screen)]
 
     def _refine(self, screen: Pixels, moment: Moment) -> list[protocol.Patch]:
         """A strip at a time, so that neither sound nor the answer to a key waits behind it."""
