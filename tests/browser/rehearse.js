@@ -26,7 +26,7 @@ window.rehearse = async ({ delays, pictureDelay }) => {
   const lags = [];
   let dropouts = 0;
   for (const [quantum, pieces] of arrivals) {
-    context.suspend((quantum * QUANTUM + 0.5) / RATE - QUANTUM / RATE).then(() => {
+    context.suspend((quantum * QUANTUM + 0.5) / RATE).then(() => {
       for (const piece of pieces) {
         const plane = new Float32Array(480).map(
           (_, i) => Math.sin((2 * Math.PI * 330 * (piece * 480 + i)) / RATE) / 2,
