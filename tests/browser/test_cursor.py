@@ -108,7 +108,7 @@ async def test_a_mouse_that_leaves_quickly_takes_the_pointer_to_the_edge(serve, 
     await shows(page)
     await page.locator("canvas").press("a")
     await expect(page.locator("eaas-player")).to_have_class(re.compile("absolute"))
-    width, height = (await picture(page)).size
+    box = await page.locator("canvas").bounding_box()
 
     async def is_at(x, y):
         async def matches():
@@ -117,8 +117,7 @@ async def test_a_mouse_that_leaves_quickly_takes_the_pointer_to_the_edge(serve, 
 
         await until(matches)
 
-    for (x, y), edge in [((-5000, height / 4), (0, 0.25)), ((width / 2, height + 9), (0.5, 1))]:
-        await point(page, width / 2, height / 2)
-        await is_at(0.5, 0.5)
-        await point(page, x, y)
-        await is_at(*edge)
+    # Out of the window, and then to the controls below.
+    for x, y in [(0.5, 0.5), (-3, 0.25), (0.5, 0.5), (0.7, 1.02)]:
+        await page.mouse.move(box["x"] + x * box["width"], box["y"] + y * box["height"])
+        await is_at(max(x, 0), min(y, 1))
