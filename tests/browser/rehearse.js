@@ -1,6 +1,7 @@
 // Plays a tone through the player's own speaker and a real audio graph, on a clock that no load
 // can disturb. Each piece lasts 10 ms and arrives after its delay, in milliseconds.
-window.rehearse = async ({ delays, pictureDelay }) => {
+// The loudspeaker's clock runs at `pace` times the page's.
+window.rehearse = async ({ delays, pictureDelay, pace }) => {
   const [RATE, QUANTUM] = [48000, 128];
   let context;
   window.AudioContext = class extends OfflineAudioContext {
@@ -12,15 +13,18 @@ window.rehearse = async ({ delays, pictureDelay }) => {
       return "running";
     }
     getOutputTimestamp() {
-      return { contextTime: this.currentTime, performanceTime: 1 };
+      return { contextTime: this.currentTime, performanceTime: performance.now() };
     }
   };
-  performance.now = () => 1;
+  performance.now = () => 1 + (1000 * context.currentTime) / pace;
   const speaker = new (await import("/player/speaker.js")).Speaker(() => {});
   const arrivals = new Map();
   let quantum = 0;
   for (const [piece, delay] of delays.entries()) {
-    quantum = Math.max(quantum, Math.ceil((((piece + 1) * 10 + delay) * RATE) / 1000 / QUANTUM));
+    quantum = Math.max(
+      quantum,
+      Math.ceil((((piece + 1) * 10 + delay) * pace * RATE) / 1000 / QUANTUM),
+    );
     arrivals.set(quantum, [...(arrivals.get(quantum) ?? []), piece]);
   }
   const lags = [];
@@ -32,7 +36,7 @@ window.rehearse = async ({ delays, pictureDelay }) => {
           (_, i) => Math.sin((2 * Math.PI * 330 * (piece * 480 + i)) / RATE) / 2,
         );
         if (!speaker.play(piece * 10, RATE, [plane])) dropouts++;
-        const lag = speaker.untilHeard(context.currentTime * 1000);
+        const lag = speaker.untilHeard(performance.now() - 1);
         if (pictureDelay) speaker.allowForPicture(lag - pictureDelay);
         lags.push(lag);
       }

@@ -22,8 +22,8 @@ async def rehearse(page):
     await page.goto("http://127.0.0.1/")
     await page.add_script_tag(path=Path(__file__).with_name("rehearse.js"))
 
-    async def rehearse(delays, picture_delay=0):
-        link = {"delays": delays, "pictureDelay": picture_delay}
+    async def rehearse(delays, picture_delay=0, pace=1):
+        link = {"delays": delays, "pictureDelay": picture_delay, "pace": pace}
         return await page.evaluate("link => rehearse(link)", link)
 
     return rehearse
@@ -54,6 +54,10 @@ async def test_sound_waits_only_as_long_as_the_link_requires_and_outlasts_short_
     slower = await rehearse([0] * 200 + [30] * 300)
     assert_whole(slower)
     assert all(40 <= lag < 50 for lag in slower["lags"][210:])
+
+    losing_time = await rehearse([0] * 500, pace=0.98)
+    assert_whole(losing_time)
+    assert max(losing_time["lags"][200:]) < 35
 
     behind_pictures = await rehearse([0] * 200, picture_delay=120)
     assert_whole(behind_pictures)

@@ -22,6 +22,8 @@ NETWORK_HUB = 0
 _NETWORKS = {"isolated": "user,restrict=on", "internet": f"hubport,hubid={NETWORK_HUB}"}
 _NETWORK_CARDS = {"i386": "pcnet", "ppc": "sungem"}
 _VIDEO = {"vga": "VGA", "cirrus": "cirrus-vga"}
+# QEMU keeps 1,024 samples mixed ahead, which at twice the rate are half the wait.
+_AUDIO = "none,id=sound,timer-period=5000,out.frequency=88200"
 _SOUND = {"sb16": "sb16", "adlib": "adlib", "ac97": "AC97", "es1370": "ES1370"}
 _BOOT_LETTERS = {"floppy": "a", "disk": "c", "cdrom": "d"}
 # Old CD drivers look at the secondary master first, and systems boot from the primary one.
@@ -82,7 +84,7 @@ def machine_arguments(
         *(_mac if machine.architecture == "ppc" else _pc)(environment, machine_type),
         *("-cpu", machine.cpu, "-m", str(machine.memory_mb)),
         *("-rtc", f"base={base},clock=vm", "-boot", f"order={order},menu=off,strict=off"),
-        *("-audiodev", "none,id=sound", "-vnc", "none,audiodev=sound,lock-key-sync=off"),
+        *("-audiodev", _AUDIO, "-vnc", "none,audiodev=sound,lock-key-sync=off"),
     ]
     for node in nodes:
         arguments += ["-blockdev", json.dumps(node)]

@@ -9,6 +9,7 @@ const MOST_EARLY = 0.035;
 const TOLERANCE = 0.002;
 // A smaller change is made by stretching the sound.
 const [JUMP_BACK, JUMP_AHEAD] = [0.005, 0.012];
+const SKEWS_KEPT = 20;
 const LONGEST_LATE = 0.02;
 const [PERIOD, RECENT, REMEMBERED] = [0.5, 10, 60];
 // Long enough for a lasting delay to count as usual.
@@ -54,10 +55,17 @@ export class JitterBuffer {
   #pictures = new Delays();
   #lateSince = Infinity;
   #raisedAt = -Infinity;
+  /** The latest readings of the loudspeaker's clock less the page's. @type {number[]} */
+  #skews = [];
+
+  /** A busy loudspeaker loses time, so delays are remembered by the page's clock. */
+  get #skew() {
+    return Math.max(...this.#skews);
+  }
 
   /** @param {number} now @param {number} lag How much later its sound is heard. */
   allowForPicture(now, lag) {
-    this.#pictures.add(now, this.offset - lag);
+    this.#pictures.add(now, this.offset - lag - this.#skew);
   }
 
   /**
@@ -68,7 +76,8 @@ export class JitterBuffer {
   place(now, at, seconds) {
     const [delay, begins] = [now - at, at - this.endsAt > LONGEST_CONCEALED];
     this.endsAt = at + seconds;
-    this.#sounds.add(now, delay);
+    this.#skews = [...this.#skews.slice(1 - SKEWS_KEPT), now - performance.now() / 1000];
+    this.#sounds.add(now, delay - this.#skew);
     const wanted = this.#wanted(now);
     if (begins) {
       this.offset = wanted === null ? delay + FIRST_MARGIN : Math.max(wanted, delay + MARGIN);
@@ -94,6 +103,6 @@ export class JitterBuffer {
       this.#sounds.reached(2, now - REMEMBERED) + FIRST_MARGIN - LONGEST_CONCEALED,
       this.#pictures.reached(3, now - RECENT) - MOST_EARLY,
     );
-    return Math.min(needed, this.#sounds.least + MOST_MARGIN);
+    return Math.min(needed, this.#sounds.least + MOST_MARGIN) + this.#skew;
   }
 }

@@ -11,7 +11,8 @@ const SOUNDING_SECONDS = 3;
 const HAS_OUTPUT_CLOCK = !navigator.userAgent.includes("Firefox/");
 
 export class Speaker {
-  #context = new AudioContext({ sampleRate: SOUND_RATE, latencyHint: "interactive" });
+  // The shortest buffer that the device has. "interactive" is 25 ms more in Chromium.
+  #context = new AudioContext({ sampleRate: SOUND_RATE, latencyHint: 0 });
   #volume = new GainNode(this.#context);
   #splicer = new Splicer(this.#volume);
   #buffer = new JitterBuffer();
