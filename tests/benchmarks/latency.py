@@ -162,7 +162,7 @@ async def _frames(size, bench):
 
     return [
         # A count over some seconds can be a frame short.
-        Result(f"{name}: frames a second", round(own.shown), "", rates, at_least=round(own.drawn)),
+        Result(f"{name}: frames a second", round(own.shown), "", rates, at_least=60),
         Result(f"{name}: a frame", own.server_ms, "ms", at_most=6 if size == _VGA else None),
         *([beside("the same", "server_ms", "ms", at_most=1)] if peer else []),
         beside("with X and sound servers", "all_ms", "ms", at_most=1),

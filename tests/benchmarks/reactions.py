@@ -108,7 +108,8 @@ async def cloud(page, seconds, server, helpers):
     pictures += [await watching.picture(page) for _ in range(4)]
     return Cloud(
         shown=rate,
-        drawn=reflex.drawing_rate(*pictures[:2]),
+        # The bars of a very rough picture can be misread.
+        drawn=float(np.median([reflex.drawing_rate(pictures[0], p) for p in pictures[1:]])),
         server_ms=milliseconds[0],
         all_ms=milliseconds.sum(),
         psnr=float(np.median([reflex.psnr(picture) for picture in pictures])),
