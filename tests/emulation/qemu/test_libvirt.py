@@ -82,7 +82,9 @@ async def test_a_domain_sounds_pauses_and_resets(launch, probe):
 async def test_a_machine_that_qemu_refuses_is_reported(launch, probe):
     with pytest.raises(EmulatorFailed) as failure:
         await launch(view_path(probe, machine={"cpu": "z80"}), "libvirt")
-    assert "z80" in failure.value.output
+    assert str(failure.value) == "libvirt could not start the emulator."
+    # libvirt leaves out QEMU's words if QEMU ends just as it connects.
+    assert "z80" in failure.value.output or "monitor socket" in failure.value.output
 
 
 async def test_a_missing_library_is_named(launch, probe, monkeypatch):
