@@ -9,14 +9,14 @@ from eaas.workflows.playback.installing import offers_for
 from tests.support import ROOT, shared
 from tests.support.discs import disc_of, write_folder
 from tests.support.dos import assemble, floppy_of, learn_letters, prints, script
-from tests.support.site import site_in_process
 
 
 @pytest.fixture
-async def site(eaas, installation, tmp_path):
-    async with site_in_process(installation) as site:
-        await learn_letters(lambda path: site.play(ingest(eaas, path)), tmp_path / "letters")
-        yield site
+async def site(eaas, serve, tmp_path):
+    """In a process of its own, which can finish a write while this one waits for a command."""
+    site = serve()
+    await learn_letters(lambda path: site.play(ingest(eaas, path)), tmp_path / "letters")
+    return site
 
 
 @pytest.fixture
