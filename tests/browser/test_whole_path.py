@@ -4,7 +4,7 @@ import json
 
 from playwright.async_api import expect
 
-from tests.support.browser import shows, sign_in
+from tests.support.browser import shows, sign_in, unfold
 
 
 async def test_upload_evaluate_freeze_publish_visit_export(serve, new_page, probe):
@@ -12,6 +12,7 @@ async def test_upload_evaluate_freeze_publish_visit_export(serve, new_page, prob
     desk, visitor = await new_page(), await new_page()
     await sign_in(desk, site)
     await desk.goto(f"{site.url}/desk")
+    await desk.get_by_label("Try each work").uncheck()
     await desk.get_by_label("Choose files").set_input_files(probe)
     await desk.locator(".work-list a").click()
     await shows(desk)
@@ -23,6 +24,8 @@ async def test_upload_evaluate_freeze_publish_visit_export(serve, new_page, prob
     await expect(desk.locator("#freeze-in-use")).to_be_visible()
     await desk.get_by_label("Notes on this run").fill("It counts keys.")
     await desk.get_by_role("button", name="Save evaluation").click()
+    await expect(desk.get_by_text("Evaluation saved.")).to_be_visible()
+    await unfold(desk, "Earlier runs")
     await expect(desk.get_by_text("Nothing failed").first).to_be_visible()
 
     await visitor.goto(site.url)

@@ -69,7 +69,11 @@ async def test_a_missing_qemu_gives_one_message_everywhere(eaas, serve, publishe
     doctor = eaas("doctor", PATH=path)
     assert doctor.returncode == 1
     (demo,) = eaas.fails("demo", PATH=path).splitlines()
-    answer = await serve(PATH=path).call("POST", "sessions", body={"artifact": published})
+    site, wanted = serve(PATH=path), {"artifact": published}
+    visitors = await site.call("POST", "sessions", body=wanted)
+    assert visitors.status == 503 and "apt" not in visitors.text
+    token = eaas.json("tokens", "create", "ada", "--role", "curator")["token"]
+    answer = await site.call("POST", "sessions", token, wanted)
     assert answer.status == 503
     for message in (doctor.stdout, demo, answer.json["detail"]):
         assert "apt install qemu-system-x86" in message

@@ -28,7 +28,7 @@ def test_a_shells_star_gives_one_artifact_for_a_sheet_and_its_tracks(eaas, tmp_p
     with_audio(data_disc(tmp_path / "work.iso", "WORK", {"A.TXT": b"a"}))
     (artifact,) = eaas.json("ingest", *sorted(tmp_path.glob("*.*")))
     assert "A.TXT" in eaas("files", artifact["id"]).stdout
-    assert "No environment suits it" in eaas("propose", artifact["id"]).stdout
+    assert "movie, starting Track01.cda" in eaas("propose", artifact["id"]).stdout
 
 
 def test_verify_finds_damage_and_another_ingest_mends_it(eaas, probe, published):

@@ -42,6 +42,8 @@ async def test_two_sessions_keep_apart(subject, start, view_path):
     busy.emulator.display.buttons(1)
     await busy.press([["KeyZ"]])
     await subject.shows(busy, **subject.keys["KeyZ"], **subject.buttons[1])
+    # Wine's picture keeps its size during a drag, and R changes the screen's.
+    busy.emulator.display.buttons(0)
     await busy.press([["KeyT"]])
     await busy_ear.hears(440)
     if isinstance(subject, Pc):
