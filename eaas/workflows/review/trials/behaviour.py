@@ -158,7 +158,9 @@ class _Observer:
             return False
         if (self.moves or self.sounds) and not self.last.is_text:
             return True
-        return self.at >= STILL and self._changed_cells(STILL) <= CURSOR_CELLS
+        # A small sign on an empty screen may only say that the work is loading.
+        still = STILL if self.last.is_text or self.last.covered > _SMALL_PART else LONGEST
+        return self.at >= still and self._changed_cells(STILL) <= CURSOR_CELLS
 
 
 async def observe(
