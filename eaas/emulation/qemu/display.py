@@ -50,7 +50,8 @@ class QemuDisplay(RfbDisplay):
 
     def _read_whole_screen(self) -> None:
         """When a guest flips pages, QEMU drops the update that it was preparing, for good."""
-        self._pictures = 0
+        # The motion may only have stalled, so any picture after this one's answer counts again.
+        self._pictures = _REREAD_AFTER_PICTURES - 2
         self._request_update(incremental=False)
 
     async def type_through(self, monitor: QMPClient) -> None:
@@ -134,7 +135,7 @@ class QemuDisplay(RfbDisplay):
                 self.pixels[:] = screen
                 self.publish_picture()
                 # Should the guest undo this before the server looks, it would see no change.
-                self._read_whole_screen()
+                self._request_update(incremental=False)
                 return
 
 
