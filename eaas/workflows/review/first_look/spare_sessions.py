@@ -2,7 +2,7 @@
 
 import asyncio
 import contextlib
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
 
 from eaas.sessions.admission import NoSeat
 from eaas.sessions.controller import Controller
@@ -26,31 +26,36 @@ class SpareSessions:
         self._kept_free = kept_free
         self._starting = asyncio.Lock()
 
-    @contextlib.asynccontextmanager
-    async def session(
+    def session(
         self,
         artifact: str,
         environment: str | None = None,
         program: str | None = None,
         library_report: LibraryReport | None = None,
-    ) -> AsyncIterator[Session]:
+    ) -> contextlib.AbstractAsyncContextManager[Session]:
         """By default, with the work's own environment and program."""
+        return self.started(
+            lambda: start_session(
+                self._installation,
+                self._controller,
+                artifact,
+                None,
+                f"first look at {artifact}",
+                STAFF,
+                boot=True,
+                environment=environment,
+                program=program,
+                library_report=library_report,
+            )
+        )
+
+    @contextlib.asynccontextmanager
+    async def started(self, start: Callable[[], Awaitable[Session]]) -> AsyncIterator[Session]:
         async with self._starting:
             while await self._spare() < 1:  # noqa: ASYNC110 (the controller has no event for this)
                 await asyncio.sleep(_WAIT_SECONDS)
             try:
-                session = await start_session(
-                    self._installation,
-                    self._controller,
-                    artifact,
-                    None,
-                    f"first look at {artifact}",
-                    STAFF,
-                    boot=True,
-                    environment=environment,
-                    program=program,
-                    library_report=library_report,
-                )
+                session = await start()
             except Full as full:
                 raise GiveWay from full
             except NoSeat as taken:
