@@ -44,6 +44,7 @@ from eaas.workflows.review.films import FILM, Films
 from eaas.workflows.review.first_look.plan import adopt_plan_file
 from eaas.workflows.review.first_look.run import first_look_kind
 from eaas.workflows.review.playability import START_CHECKS
+from eaas.workflows.review.system_check.run import system_check_kind
 from eaas.workflows.review.trials.run import followed_by_trial, trial_kind
 
 log = logging.getLogger(__name__)
@@ -109,6 +110,7 @@ async def _running_jobs(app: web.Application) -> AsyncIterator[None]:
         app[CONVERSIONS].kind,
         scan_kind(installation.settings),
         first_look_kind(app[CONTROLLER]),
+        system_check_kind(app[CONTROLLER]),
         trial_kind(installation, app[CONTROLLER]),
     ]
     async with JobRunner.open(installation, kinds) as app[JOBS]:

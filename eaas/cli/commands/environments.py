@@ -1,5 +1,6 @@
 """`eaas environments`."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
 app = typer.Typer(
     name="environments", help="List, add and prepare view paths.", no_args_is_help=True
 )
+
+_ID = re.compile(r"[a-z0-9][a-z0-9._-]*(?<!\.yaml)(?<!\.yml)", re.IGNORECASE)
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="An environment's YAML description.")]
 Number = Annotated[int | None, typer.Option(min=1, help="A revision; else the current one.")]
@@ -46,8 +49,31 @@ def show(id: str, revision: Number = None, as_json: Json = False, data: Data = N
 
 
 @app.command()
-def check(file: File, as_json: Json = False, data: Data = None) -> None:
-    """Check a description. Stores nothing."""
+def check(
+    file: Annotated[
+        str, typer.Argument(metavar="ID|FILE", help="An environment, or a YAML description.")
+    ],
+    seconds: Annotated[
+        int | None, typer.Option(min=1, max=1800, help="How long the system may take to start.")
+    ] = None,
+    pictures: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the check's pictures here.")
+    ] = None,
+    as_json: Json = False,
+    data: Data = None,
+) -> None:
+    """See whether a system boots, sounds, follows the pointer and sees a CD; or check a file."""
+    if _ID.fullmatch(file) and not Path(file).is_file():
+        from eaas.cli.system_check import check_system
+
+        check_system(data, file.lower(), seconds, pictures, as_json)
+    elif seconds or pictures:
+        raise typer.BadParameter("--seconds and --pictures go with an ID, not with a file")
+    else:
+        _check_description(Path(file), as_json)
+
+
+def _check_description(file: Path, as_json: bool) -> None:
     from eaas.workflows.environments.revisions import read_environment
 
     environment = read_environment(file)

@@ -11,6 +11,8 @@ from eaas.workflows.environments.readiness import get_environment, list_environm
 from eaas.workflows.environments.runtimes import list_projectors
 from eaas.workflows.environments.seats import get_limits
 from eaas.workflows.playback import drafts
+from eaas.workflows.review.first_look.look import boots_a_system
+from eaas.workflows.review.system_check.report import QUESTIONS, check_state
 
 routes = web.RouteTableDef()
 
@@ -42,6 +44,9 @@ async def environment(request: web.Request) -> web.Response:
         description=yaml.safe_dump(document, sort_keys=False, allow_unicode=True),
         has_system_folder=has_system_folder(revisions[0].environment),
         projectors=await list_projectors(context.installation, revisions[0].id),
+        can_be_checked=boots_a_system(revisions[0].environment) and not revisions[0].needs,
+        check=await check_state(context.installation, revisions[0].id),
+        questions=QUESTIONS,
         installers=await list_software(context.installation),
     )
 
@@ -52,6 +57,7 @@ async def draft(request: web.Request) -> web.Response:
     user = context.curator()
     found = await drafts.get_draft(context.installation, request.match_info["id"])
     base = await get_environment(context.installation, found.base.rpartition("@")[0])
+    running = await drafts.running_session(context.controller, found.id)
     return render(
         request,
         user,
@@ -60,5 +66,8 @@ async def draft(request: web.Request) -> web.Response:
         work=found.work and await get_artifact(context.installation, found.work, context.audience),
         has_system_folder=has_system_folder(base.environment),
         has_dos_drives=has_dos_drives(base.environment),
-        autoplay="autoplay" in request.query,
+        running=running,
+        start_choices=await drafts.start_choices(context.installation, found.id),
+        hours=context.installation.settings.longest_session / 3600,
+        autoplay="autoplay" in request.query and not running,
     )
