@@ -2,7 +2,8 @@ format: 1
 id: windows-95
 name: Windows 95
 description: >-
-  A Pentium with a Cirrus Logic card and a Sound Blaster 16. Windows 95 fails on fast processors.
+  A Pentium with a Cirrus Logic card and a Sound Blaster 16. Its speed is limited, since Windows 95
+  fails on fast processors.
 emulator: qemu
 machine:
   architecture: i386
@@ -13,6 +14,7 @@ machine:
   sound: [sb16, adlib, pc-speaker]
   pointer: mouse
   acpi: false
+options: {speed_limit: 62}
 drives:
   - kind: cdrom
   - kind: floppy

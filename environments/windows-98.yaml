@@ -2,7 +2,8 @@ format: 1
 id: windows-98
 name: Windows 98
 description: >-
-  A Pentium II with a Cirrus Logic card and a Sound Blaster 16.
+  A Pentium II with a Cirrus Logic card and a Sound Blaster 16. Its speed is limited, since the
+  first edition of Windows 98 fails on fast processors.
 emulator: qemu
 machine:
   architecture: i386
@@ -13,6 +14,7 @@ machine:
   sound: [sb16, adlib, pc-speaker]
   pointer: mouse
   acpi: true
+options: {speed_limit: 125}
 drives:
   - kind: cdrom
   - kind: floppy

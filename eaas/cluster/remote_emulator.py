@@ -21,6 +21,7 @@ from eaas.cluster.remote_display import RemoteDisplay
 from eaas.cluster.serialisation import unpack
 from eaas.cluster.session_actor import SessionActor, Started
 from eaas.emulation.emulator import Emulator, Exit, MountedMedium, RunContext, ViewPath
+from eaas.emulation.environment import DriveKind
 from eaas.emulation.frozen import Frozen
 from eaas.streaming import protocol
 from eaas.streaming.endpoint import Socket, StreamEndpoint
@@ -94,6 +95,10 @@ class RemoteEmulator(Emulator, StreamEndpoint):
 
     async def reset(self) -> None:
         await self._control("reset", None)
+
+    async def choose_start(self, kind: DriveKind | None) -> None:
+        await self._control("choose_start", None, kind)
+        await super().choose_start(kind)
 
     async def change_medium(self, drive: int, medium: int | None) -> None:
         await self._control("change_medium", None, drive, medium)

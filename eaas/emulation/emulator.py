@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
@@ -11,7 +11,7 @@ from eaas.base.sandbox import Sandbox
 from eaas.base.settings import Settings
 from eaas.emulation.disk_quota import DiskQuota
 from eaas.emulation.display import Display
-from eaas.emulation.environment import Environment
+from eaas.emulation.environment import DriveKind, Environment
 from eaas.emulation.folder_cache import FolderCache
 from eaas.emulation.frozen import Frozen
 from eaas.emulation.janitor import Janitor
@@ -72,6 +72,17 @@ class Runtime:
 
 
 @dataclass(frozen=True)
+class Icon:
+    """A file as the guest's own system knows it."""
+
+    volume: str
+    encoding: str | None = None
+    """Of the volume's names, if not the usual Western one."""
+    type: str | None = None
+    creator: str | None = None
+
+
+@dataclass(frozen=True)
 class Startup:
     """What to start, for an emulator that can start a program by itself."""
 
@@ -94,6 +105,8 @@ class Startup:
     """Names such as `wing.dll`, to take from the medium in place of the system's own."""
     came_loose: bool = False
     """Its medium was made from loose files, so it may never have run from a CD."""
+    icon: Icon | None = None
+    """Given where the guest's system is to open it, by a start-up item."""
 
 
 Extract = Callable[[int, int, Path], None]
@@ -129,6 +142,10 @@ class ViewPath:
     """Adds a medium's files to a folder, under the names that DOS has for them. Blocks."""
     web_archives: Sequence[Path] = ()
     """WARC and WACZ files, from which a browser answers outside links."""
+    start_from: DriveKind | None = None
+    """A curator's choice, which goes before the environment's `boot`."""
+    prefers_disk: bool = False
+    """Without a choice, the system disk goes first as soon as it can boot."""
 
 
 @dataclass(frozen=True)
@@ -200,6 +217,10 @@ class Emulator(ABC):
 
     async def reset(self) -> None:
         raise NotImplementedError
+
+    async def choose_start(self, kind: DriveKind | None) -> None:
+        """Set the view path's `start_from`, for the restarts to come."""
+        self.view_path = replace(self.view_path, start_from=kind)
 
     async def change_medium(self, drive: int, medium: int | None) -> None:
         """Put a medium of the drive's kind that is in no other drive into it, or eject."""

@@ -40,6 +40,8 @@ class Moment(Model):
     drives: dict[int, int | None]
     """For each removable drive, by its place in the environment, which medium is in it."""
     held: Held = Held()
+    speed_limit: Annotated[int, Field(ge=1, le=1000)] | None = None
+    """Millions of instructions a second. A state goes on only with the clock that it had."""
 
 
 @dataclass(frozen=True)

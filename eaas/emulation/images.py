@@ -83,6 +83,22 @@ async def flatten(
         await _convert(sandbox, block_node(layers, below=below), paths, Image(target))
 
 
+async def read_part(sandbox: Sandbox, layers: Sequence[Image], offset: int, size: int) -> bytes:
+    """Whole sectors of a disk, whose top layer a halted emulator may have open."""
+    disk = block_node(layers)
+    disk["file"]["locking"] = "off"
+    part: Node = {"driver": "raw", "offset": offset, "size": size, "file": disk}
+    with tempfile.TemporaryDirectory() as folder:
+        target = Path(folder, "part")
+        await _convert(sandbox, part, [layer.path for layer in layers], Image(target))
+        return await asyncio.to_thread(target.read_bytes)
+
+
+async def copy_first_sector(sandbox: Sandbox, layers: Sequence[Image], target: Path) -> None:
+    node = {"driver": "raw", "size": SECTOR, "file": block_node(layers)}
+    await _convert(sandbox, node, [layer.path for layer in layers], Image(target))
+
+
 async def difference(sandbox: Sandbox, base: Sequence[Image], changed: Image, target: Path) -> None:
     """Write the layer that turns `base` into `changed`, as a qcow2 that names no file."""
     if not base:

@@ -98,7 +98,7 @@ class Admission:
         crowded = at_limit or not self.queue.has_room(ticket, purpose.account)
         # Someone who goes from work to work must not be kept out by the ones left behind.
         # Where others wait, the place that this frees is theirs.
-        left = [other for other in own if other.left_at is not None]
+        left = [other for other in own if other.left_at is not None and not other.purpose.draft]
         if lacks_seat := self._lacks_seat(purpose):
             left = [other for other in left if other.purpose.licence == purpose.licence]
         if left and (crowded or lacks_seat):

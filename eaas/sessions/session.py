@@ -13,6 +13,8 @@ from eaas.base.dates import now
 from eaas.base.errors import BadInput, Conflict, Unavailable
 from eaas.base.settings import Settings
 from eaas.emulation.emulator import Emulator, MountedMedium
+from eaas.emulation.environment import DriveKind
+from eaas.emulation.layouts import Stroke
 from eaas.emulation.registry import Capability
 from eaas.streaming.endpoint import LocalEndpoint, StreamEndpoint
 from eaas.streaming.protocol import Figures
@@ -114,7 +116,9 @@ class Session:
     @functools.cached_property
     def endpoint(self) -> StreamEndpoint:
         emulator = self.emulator
-        return emulator if isinstance(emulator, StreamEndpoint) else LocalEndpoint(emulator.display)
+        if isinstance(emulator, StreamEndpoint):
+            return emulator
+        return LocalEndpoint(emulator.display, emulator.view_path.environment.layout)
 
     @property
     def spectators(self) -> int:
@@ -181,9 +185,11 @@ class Session:
 
     def _deadline(self) -> tuple[float, Reason]:
         deadlines: list[tuple[float, Reason]] = [
-            (self._started + self._settings.longest_session, "expired"),
-            (self._used + self._settings.idle_timeout, "idle"),
+            (self._started + self._settings.longest_session, "expired")
         ]
+        if self.purpose.draft:  # an installation needs neither input nor a player
+            return deadlines[0]
+        deadlines.append((self._used + self._settings.idle_timeout, "idle"))
         if self.left_at is not None:
             since = max(self.left_at, self._used)
             deadlines.append((since + self._settings.reconnect_timeout, "abandoned"))
@@ -250,6 +256,10 @@ class Session:
         async with self.using("reset"):
             await self.emulator.reset()
 
+    async def choose_start(self, kind: DriveKind | None) -> None:
+        async with self.using("reset") as emulator:
+            await emulator.choose_start(kind)
+
     async def insert(self, medium: int, drive: int | None) -> None:
         """Put a medium into `drive`, or into the first drive of its kind."""
         async with self.using("change-medium"):
@@ -280,19 +290,36 @@ class Session:
 
     async def press(self, strokes: list[list[str]]) -> None:
         """For each stroke, press its keys in order and release them in reverse."""
+        await self._strike([Stroke(tuple(keys[:-1]), tuple(keys[-1:])) for keys in strokes])
+
+    async def type_text(self, text: str, *, check_only: bool = False) -> None:
+        """All of it, or nothing if the guest's layout lacks one of its characters."""
+        self.require()
+        strokes = await asyncio.to_thread(self.emulator.view_path.environment.layout.spell, text)
+        if not check_only:
+            await self._strike(strokes)
+
+    async def _strike(self, strokes: list[Stroke]) -> None:
         async with self._controls:
-            for keys in strokes:
+            for modifiers, keys in strokes:
                 self.require()
                 if self.state == "paused":
                     raise Conflict("The session is paused.")
-                try:
+                with self._holding(modifiers):
                     for key in keys:
-                        self.emulator.display.key(key, True)
-                    await asyncio.sleep(_KEY_SECONDS)
-                finally:
-                    for key in reversed(keys):
-                        self.emulator.display.key(key, False)
+                        with self._holding([key]):
+                            await asyncio.sleep(_KEY_SECONDS)
                 await asyncio.sleep(_KEY_SECONDS / 2)
+
+    @contextlib.contextmanager
+    def _holding(self, keys: Sequence[str]) -> Iterator[None]:
+        try:
+            for key in keys:
+                self.emulator.display.key(key, True)
+            yield
+        finally:
+            for key in reversed(keys):
+                self.emulator.display.key(key, False)
 
     def require(self, capability: Capability | None = None) -> None:
         """Check that the session is alive and can do this, and count it as used."""

@@ -2,6 +2,18 @@ format: 1
 name: QEMU
 homepage: https://www.qemu.org/
 driver: qemu
+options:
+  speed_limit:
+    description: Millions of instructions a second. 62 is about an early Pentium, and 8 a 386.
+    type: choice
+    choices: [none, "500", "250", "125", "62", "31", "16", "8", "4", "2", "1"]
+    default: none
+    added_later: true
+  start_work:
+    description: Have Windows or DOS start the work's program.
+    type: boolean
+    default: true
+    added_later: true
 programs:
   i386:
     command: qemu-system-i386

@@ -55,7 +55,7 @@ async def _bare(machine, memory, disc):
     inserted = {int(drive): medium for drive, medium in machine["drives"].items()}
     nodes = [{"node-name": "medium0", **block_node([Image(disc)])}]
     arguments = machine_arguments(
-        environment, machine["machine_type"], nodes, inserted, "/dev/null"
+        environment, machine["machine_type"], nodes, inserted, "/dev/null", environment.boot, "auto"
     )
     ours, theirs = socket.socketpair()
     with ours, theirs, memory.open("rb") as stream:

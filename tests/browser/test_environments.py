@@ -35,6 +35,32 @@ async def test_an_installer_is_booted_onto_a_blank_disk_and_saved(
     assert (history[0]["needs"], history[1]) == ([], before)
 
 
+async def test_a_curator_returns_to_a_running_draft_and_chooses_what_it_starts_from(
+    eaas, serve, page, tmp_path
+):
+    disc = installer_disc(tmp_path / "setup.iso", "staged_installer")
+    draft = eaas.json("drafts", "begin", "windows-98", disc, "--blank-disk", 50)
+    site = serve()
+    await sign_in(page, site)
+    await page.goto(f"{site.url}/drafts/{draft['id']}?autoplay=1")
+    await sees(page, lambda pixels: installations(pixels) == 1)
+    session = "document.querySelector('eaas-player').ticket.id"
+    first = await page.evaluate(session)
+    await page.get_by_label("Start from").select_option("The CD")
+    await expect(page.get_by_text("This holds from the next restart.")).to_be_visible()
+
+    await page.evaluate("sessionStorage.clear()")  # as in a new tab
+    await page.reload()
+    await in_state(page, "running")
+    assert await page.evaluate(session) == first
+    await expect(page.get_by_label("Start from")).to_have_value("cdrom")
+    await page.evaluate("document.querySelector('eaas-player').control('reset')")
+    await sees(page, lambda pixels: installations(pixels) == 2)
+    await page.evaluate("document.querySelector('eaas-player').start()")
+    await in_state(page, "running")
+    await sees(page, lambda pixels: installations(pixels) == 2)
+
+
 async def test_a_folder_with_a_director_movie_plays_straight_after_ingest(
     eaas, serve, page, tmp_path
 ):

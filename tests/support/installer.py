@@ -1,4 +1,4 @@
-"""The installer of tests/guests/installer.asm, and the screen of what it installs."""
+"""The installers in tests/guests, and the screen of what they install."""
 
 import io
 import subprocess
@@ -9,9 +9,9 @@ import pycdlib
 from tests.support import ROOT
 
 
-def installer_disc(path):
+def installer_disc(path, guest="installer"):
     program = path.with_suffix(".boot")
-    subprocess.run(["nasm", "-o", program, ROOT / "tests/guests/installer.asm"], check=True)
+    subprocess.run(["nasm", "-o", program, ROOT / f"tests/guests/{guest}.asm"], check=True)
     iso = pycdlib.PyCdlib()
     iso.new(vol_ident="INSTALLER")
     iso.add_fp(io.BytesIO(program.read_bytes()), 2048, "/SETUP.BIN;1")

@@ -70,11 +70,18 @@ def begin(
 
 
 @app.command("run")
-def run_(id: str, data: Data = None) -> None:
+def run_(
+    id: str,
+    start_from: Annotated[
+        str | None, typer.Option(metavar="DRIVE", help="disk, cdrom or floppy.")
+    ] = None,
+    data: Data = None,
+) -> None:
     """Run a draft with no screen until the guest switches itself off."""
-    from eaas.workflows.playback.drafts import run_until_switched_off
+    from eaas.workflows.playback.drafts import StartChoice, run_until_switched_off
 
-    run(data, lambda installation: run_until_switched_off(installation, id, agent()))
+    kind = validated(StartChoice, {"start_from": start_from}).start_from
+    run(data, lambda installation: run_until_switched_off(installation, id, agent(), kind))
 
 
 @app.command()

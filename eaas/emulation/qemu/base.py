@@ -8,12 +8,14 @@ import logging
 import socket
 import tempfile
 from abc import abstractmethod
+from collections.abc import AsyncIterator
 from pathlib import Path
 
 from qemu.qmp import Message, QMPClient, QMPError
 
 from eaas.base.errors import Conflict, Unavailable, describe_os_error
 from eaas.base.tasks import first_of
+from eaas.emulation.boot_order import boot_order
 from eaas.emulation.disk_quota import DISK_FULL
 from eaas.emulation.emulator import (
     Emulator,
@@ -24,6 +26,7 @@ from eaas.emulation.emulator import (
     ViewPath,
     medium_disk,
 )
+from eaas.emulation.environment import DriveKind
 from eaas.emulation.frozen import Frozen, Moment
 from eaas.emulation.images import ImageError
 from eaas.emulation.network import uplink
@@ -31,9 +34,12 @@ from eaas.emulation.qemu.display import QemuDisplay
 from eaas.emulation.qemu.machine import (
     NETWORK_HUB,
     available_machine_type,
+    boot_letters,
     check_drives,
     drive_id,
     machine_arguments,
+    speed_arguments,
+    speed_limit,
 )
 from eaas.emulation.qemu.migration import hand_over, load_memory, save_memory, wake_speaker
 from eaas.emulation.qemu.printer import printer
@@ -69,6 +75,8 @@ class Qemu(Emulator):
         self._switched_off = False
         self._stopped = False
         self._found_no_room = asyncio.Event()
+        self._restarted = asyncio.Event()
+        self._boot = view_path.environment.boot
 
     def _socket_folder(self) -> Path:
         """The context's folder by a name that QEMU can use in a socket's short address."""
@@ -143,7 +151,11 @@ class Qemu(Emulator):
         socket_folder = self._socket_folder()
         nodes = [disk.node(socket_folder) for disk in self._storage.disks]
         self._cleanup.push_async_callback(self._disconnect)
-        arguments = machine_arguments(environment, board, nodes, self.inserted, port)
+        self._boot = await self._boot_order()
+        arguments = machine_arguments(
+            environment, board, nodes, self.inserted, port, self._boot, self._storage.floppy_drive
+        )
+        arguments += speed_arguments(speed_limit(self.view_path))
         return program, board, [*arguments, *(("-incoming", "defer") if frozen else ())]
 
     async def _connect(self, monitor: socket.socket) -> None:
@@ -193,11 +205,50 @@ class Qemu(Emulator):
             self._switched_off = True
         elif event["event"] == "BLOCK_IO_ERROR" and event["data"]["action"] == "stop":  # type: ignore[index]
             self._found_no_room.set()
+        elif event["event"] == "RESET" and self.view_path.prefers_disk:
+            self._restarted.set()
         return False
 
     async def wait(self) -> Exit:
         outgrows = self._exceeds_quota(self.context.folder)
-        return await first_of(self._ends(), outgrows, self._finds_no_room())
+        return await first_of(
+            self._ends(), outgrows, self._finds_no_room(), self._follow_restarts()
+        )
+
+    async def _follow_restarts(self) -> Exit:
+        """An installer restarts the machine, and expects its disk to boot. Never returns."""
+        while True:
+            await self._restarted.wait()
+            self._restarted.clear()
+            with contextlib.suppress(Conflict):  # it has ended meanwhile
+                async with self._halted():
+                    # The firmware may have read the old order already.
+                    if await self._renew_boot_order():
+                        await self._execute("system_reset")
+
+    @contextlib.asynccontextmanager
+    async def _halted(self) -> AsyncIterator[None]:
+        async with self._run_state:
+            await self._execute("stop")
+            try:
+                yield
+            finally:
+                if self._running:
+                    await self._execute("cont")
+
+    async def _boot_order(self) -> tuple[DriveKind, ...]:
+        return await boot_order(self.context.sandbox, self.view_path, self._storage.system_disk)
+
+    async def _renew_boot_order(self) -> bool:
+        """Of a halted machine. True if it has changed."""
+        order = await self._boot_order()
+        if order == self._boot:
+            return False
+        command = f"boot_set {boot_letters(order)}"
+        if refusal := await self._execute("human-monitor-command", {"command-line": command}):
+            raise Conflict(f"The emulator could not do that: {refusal}")
+        self._boot = order
+        return True
 
     async def _finds_no_room(self) -> Exit:
         """On a full disk QEMU pauses, and repeats the write when it goes on."""
@@ -260,6 +311,11 @@ class Qemu(Emulator):
     async def reset(self) -> None:
         await self._execute("system_reset")
 
+    async def choose_start(self, kind: DriveKind | None) -> None:
+        async with self._halted():
+            await super().choose_start(kind)
+            await self._renew_boot_order()
+
     async def change_medium(self, drive: int, medium: int | None) -> None:
         device = {"id": drive_id(drive)}
         await self._execute("eject", {**device, "force": True})
@@ -312,7 +368,11 @@ class Qemu(Emulator):
                     if not self._running:
                         await self._execute("stop")
             moment = Moment(
-                format=1, machine_type=self._machine_type, drives=self.inserted, held=held
+                format=1,
+                machine_type=self._machine_type,
+                drives=self.inserted,
+                held=held,
+                speed_limit=speed_limit(self.view_path),
             )
         return Frozen(moment, memory, disks)
 

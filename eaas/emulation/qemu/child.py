@@ -12,7 +12,7 @@ from pathlib import Path
 from eaas.emulation.priority import giving_way
 from eaas.emulation.process import Child
 from eaas.emulation.qemu.base import Qemu
-from eaas.emulation.qemu.machine import TRANSLATION_CACHE_MB, monitor_arguments
+from eaas.emulation.qemu.machine import TRANSLATION_CACHE_MB, monitor_arguments, uses_kvm
 
 _EXIT_SECONDS = 2
 _SECCOMP = "on,obsolete=deny,elevateprivileges=deny,spawn=deny,resourcecontrol=deny"
@@ -20,7 +20,7 @@ _SECCOMP = "on,obsolete=deny,elevateprivileges=deny,spawn=deny,resourcecontrol=d
 
 class QemuChild(Qemu):
     async def _launch(self, program: Path, machine_type: str, machine: list[str]) -> socket.socket:
-        context, kvm = self.context, self.view_path.environment.machine.kvm
+        context, kvm = self.context, uses_kvm(self.view_path)
         ours, theirs = socket.socketpair()
         self._cleanup.callback(ours.close)
         with theirs:

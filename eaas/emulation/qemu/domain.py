@@ -22,7 +22,7 @@ from eaas.emulation.emulator import RunContext, ViewPath
 from eaas.emulation.priority import giving_way
 from eaas.emulation.qemu import hypervisor
 from eaas.emulation.qemu.base import Qemu
-from eaas.emulation.qemu.machine import TRANSLATION_CACHE_MB, monitor_arguments
+from eaas.emulation.qemu.machine import TRANSLATION_CACHE_MB, monitor_arguments, uses_kvm
 from eaas.emulation.qemu.sockets import listening, short_name
 
 _MONITOR = "monitor"
@@ -116,7 +116,7 @@ class QemuDomain(Qemu):
 
     def _xml(self, program: Path, board: str, arguments: list[str]) -> str:
         """A bare board, to which libvirt adds no device of its own."""
-        machine = self.view_path.environment.machine
+        machine, kvm = self.view_path.environment.machine, uses_kvm(self.view_path)
         qemu = ElementMaker(namespace=_QEMU_NAMESPACE, nsmap={"qemu": _QEMU_NAMESPACE})
         ours = ElementMaker(namespace=hypervisor.NAMESPACE, nsmap={"eaas": hypervisor.NAMESPACE})
         cache = E.tcg(E("tb-cache", str(TRANSLATION_CACHE_MB), unit="MiB"))
@@ -125,14 +125,14 @@ class QemuDomain(Qemu):
             E.metadata(ours.folder(str(self.context.folder))),
             E.memory(str(machine.memory_mb), unit="MiB"),
             E.os(E.type("hvm", arch=_ARCHITECTURES[machine.architecture], machine=board)),
-            E.features(*([E.acpi()] if machine.acpi else []), *([] if machine.kvm else [cache])),
+            E.features(*([E.acpi()] if machine.acpi else []), *([] if kvm else [cache])),
             E.devices(
                 E.emulator(str(program)),
                 E.controller(type="usb", model="none"),
                 E.memballoon(model="none"),
             ),
             qemu.commandline(*(qemu.arg(value=argument) for argument in arguments)),
-            type="kvm" if machine.kvm else "qemu",
+            type="kvm" if kvm else "qemu",
         )
         if os.getuid() == 0 or urlsplit(self._uri).path == "/system":
             # A libvirt that is root would pick a user who cannot read the session's files.

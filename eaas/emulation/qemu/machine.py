@@ -3,6 +3,7 @@
 import functools
 import json
 import logging
+import math
 import re
 import subprocess
 from collections.abc import Mapping, Sequence
@@ -10,8 +11,9 @@ from pathlib import Path
 
 from eaas.base.errors import Unavailable
 from eaas.emulation.emulator import SYSTEM_DISK, EmulatorFailed, ViewPath, blank_disk, medium_disk
-from eaas.emulation.environment import Environment
+from eaas.emulation.environment import DriveKind, Environment
 from eaas.emulation.images import Node
+from eaas.emulation.qemu.floppies import DriveType
 
 log = logging.getLogger(__name__)
 
@@ -63,6 +65,28 @@ def check_drives(view_path: ViewPath, inserted: Mapping[int, int | None]) -> Non
         raise EmulatorFailed("Its drives are not those of this machine.", str(inserted))
 
 
+def speed_limit(view_path: ViewPath) -> int | None:
+    """Millions of instructions a second."""
+    if view_path.frozen:
+        return view_path.frozen.moment.speed_limit
+    limit = (view_path.environment.options or {}).get("speed_limit", "none")
+    return None if limit == "none" else int(limit)
+
+
+def uses_kvm(view_path: ViewPath) -> bool:
+    """KVM cannot count instructions, so a speed limit turns it off."""
+    return view_path.environment.machine.kvm and not speed_limit(view_path)
+
+
+def speed_arguments(limit: int | None) -> list[str]:
+    """An instruction takes 2^shift nanoseconds of the guest's time, which waits for the host's."""
+    return ["-icount", f"shift={round(math.log2(1000 / limit))},align=on"] if limit else []
+
+
+def boot_letters(order: Sequence[DriveKind]) -> str:
+    return "".join(_BOOT_LETTERS[kind] for kind in order)
+
+
 def monitor_arguments(address: str) -> list[str]:
     return ["-chardev", f"socket,id=eaas,{address}", "-mon", "chardev=eaas,mode=control"]
 
@@ -73,11 +97,13 @@ def machine_arguments(
     nodes: Sequence[Node],
     inserted: Mapping[int, int | None],
     printer: Path | None,
+    boot: Sequence[DriveKind],
+    floppy_drive: DriveType,
 ) -> list[str]:
     """All that the guest can see, which is the same under every launcher."""
     machine = environment.machine
     base = f"{environment.guest_date}T12:00:00" if environment.guest_date else "utc"
-    order = "".join(_BOOT_LETTERS[kind] for kind in environment.boot)
+    order = boot_letters(boot)
     arguments = [
         *(_mac if machine.architecture == "ppc" else _pc)(environment, machine_type),
         *("-cpu", machine.cpu, "-m", str(machine.memory_mb)),
@@ -86,7 +112,7 @@ def machine_arguments(
     ]
     for node in nodes:
         arguments += ["-blockdev", json.dumps(node)]
-    devices = [_VIDEO[machine.video], *_drive_devices(environment, inserted)]
+    devices = [_VIDEO[machine.video], *_drive_devices(environment, inserted, floppy_drive)]
     devices += [f"{_SOUND[card]},audiodev=sound" for card in machine.sound if card in _SOUND]
     if machine.pointer == "tablet":
         devices += ["piix3-usb-uhci", "usb-tablet"]
@@ -121,7 +147,9 @@ def _mac(environment: Environment, machine_type: str) -> list[str]:
     ]
 
 
-def _drive_devices(environment: Environment, inserted: Mapping[int, int | None]) -> list[str]:
+def _drive_devices(
+    environment: Environment, inserted: Mapping[int, int | None], floppy_drive: DriveType
+) -> list[str]:
     taken: set[tuple[int, int]] = set()
 
     def ide(kind: str) -> str:
@@ -138,5 +166,5 @@ def _drive_devices(environment: Environment, inserted: Mapping[int, int | None])
         elif drive.kind == "cdrom":
             devices.append(f"ide-cd,id={drive_id(place)},{ide('cdrom')}{content}")
         else:
-            devices.append(f"floppy,id={drive_id(place)}{content}")
+            devices.append(f"floppy,id={drive_id(place)},drive-type={floppy_drive}{content}")
     return devices

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from eaas.base.errors import Conflict
+from eaas.base.errors import Conflict, Unavailable
 from eaas.emulation.emulator import (
     SYSTEM_DISK,
     EmulatorFailed,
@@ -29,7 +29,9 @@ from eaas.emulation.images import (
     measure,
     refuse_data_files,
 )
+from eaas.emulation.qemu import floppies
 from eaas.emulation.qemu.remote_disk import RemoteDisk
+from eaas.emulation.start_items.pc import changes_with_item
 
 _REMOTE_ANSWER_SECONDS = 20
 
@@ -41,12 +43,19 @@ class Disk:
     overlay: Path | None = None
     """It names no other file, and starts as a copy of earlier changes: so it is the difference."""
     remote: RemoteDisk | None = None
+    padded: floppies.Geometry | None = None
+    """That of a floppy whose overlay is the whole disk, in the layout of a larger one."""
+
+    @property
+    def chain(self) -> list[Image]:
+        top = [Image(self.overlay, "qcow2")] if self.overlay else []
+        return top if self.padded else [*self.layers, *top]
 
     def node(self, socket_folder: Path = Path()) -> Node:
         if self.overlay is None:
             return {"node-name": self.name, **block_node(self.layers)}
         below = self.remote.node(socket_folder) if self.remote else None
-        node = block_node([*self.layers, Image(self.overlay, "qcow2")], writable=True, below=below)
+        node = block_node(self.chain, writable=True, below=below)
         # An overlay does not outlive the host, so a flush need only reach the host's cache.
         node["file"]["cache"] = {"no-flush": True}
         return {"node-name": self.name, **node}
@@ -54,9 +63,14 @@ class Disk:
 
 class Storage:
     def __init__(self, context: RunContext) -> None:
-        self._sandbox, self._folder = context.sandbox, context.folder
+        self._context, self._sandbox, self._folder = context, context.sandbox, context.folder
         self.disks: list[Disk] = []
         self.remote: RemoteDisk | None = None
+        self.floppy_drive: floppies.DriveType = "auto"
+
+    @property
+    def system_disk(self) -> list[Image]:
+        return next((disk.chain for disk in self.disks if disk.name == SYSTEM_DISK), [])
 
     @property
     def originals(self) -> list[Path]:
@@ -65,12 +79,14 @@ class Storage:
     async def prepare(self, view_path: ViewPath) -> None:
         environment, frozen = view_path.environment, view_path.frozen
         changes = frozen.disks if frozen else view_path.changes
+        self.floppy_drive = await asyncio.to_thread(floppies.drive_type, view_path.media)
         size = 0
         if environment.system_disk and environment.system_disk.nbd:
             self.remote = RemoteDisk(environment.system_disk.nbd)
             size = await self._remote_size(self.remote)
         if view_path.system_disk or self.remote:
             await asyncio.to_thread(refuse_data_files, view_path.system_disk)
+            changes = changes or await changes_with_item(view_path, self._context)
             disk = Disk(SYSTEM_DISK, view_path.system_disk, self._overlay(SYSTEM_DISK), self.remote)
             self.disks.append(await self._with_overlay(disk, changes.get(disk.name), size))
         for place, drive in enumerate(environment.drives):
@@ -90,9 +106,17 @@ class Storage:
         self._folder.mkdir()
 
     async def medium(self, number: int, medium: MountedMedium, changes: Path | None = None) -> Disk:
-        name = medium_disk(number)
-        overlay = self._overlay(name) if medium.kind == "floppy" else None
-        return await self._with_overlay(Disk(name, [Image(medium.path)], overlay), changes)
+        name, layers = medium_disk(number), [Image(medium.path)]
+        if medium.kind != "floppy":
+            return Disk(name, layers)
+        drive, overlay = self.floppy_drive, self._overlay(name)
+        if drive == "120" and await asyncio.to_thread(floppies.drive_type, [medium]) != drive:
+            raise Conflict("This work's drive is for 5.25-inch floppies, and takes no other.")
+        if geometry := await asyncio.to_thread(floppies.geometry_to_pad, medium.path, drive):
+            earlier = [Image(changes, "qcow2")] if changes else []
+            await floppies.pad(self._sandbox, [*layers, *earlier], geometry, overlay)
+            return Disk(name, layers, overlay, padded=geometry)
+        return await self._with_overlay(Disk(name, layers, overlay), changes)
 
     async def copy_overlays(self, folder: Path, *, final: bool = False) -> dict[str, Path]:
         """QEMU must have flushed them, and must not write meanwhile; if `final`, never again."""
@@ -101,6 +125,11 @@ class Storage:
             if disk.overlay:
                 copies[disk.name] = folder / f"{disk.name}.qcow2"
                 await asyncio.to_thread(copy, disk.overlay, copies[disk.name])
+            if disk.padded:
+                try:
+                    await floppies.unpad(self._sandbox, copies[disk.name], disk.padded, disk.layers)
+                except ImageError as error:
+                    raise Unavailable(f"A floppy could not be saved: {error}") from error
         return copies
 
     async def before_and_after(

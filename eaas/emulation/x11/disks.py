@@ -15,6 +15,8 @@ from eaas.emulation.emulator import (
     medium_disk,
 )
 from eaas.emulation.recipe import Recipe
+from eaas.emulation.start_items import work_to_start
+from eaas.emulation.start_items.mac import add_alias
 from eaas.emulation.x11.fat_images import write_fat16_disk
 
 
@@ -30,6 +32,7 @@ class Disk:
 class Disks:
     def __init__(self, view_path: ViewPath, context: RunContext, recipe: Recipe) -> None:
         self._changes, self._sandbox, self._recipe = view_path.changes, context.sandbox, recipe
+        self._startup = work_to_start(view_path) if recipe.startup_items else None
         self.folder = context.folder / "disks"
         self.all: list[Disk] = []
         if view_path.system_disk and not recipe.system:
@@ -40,6 +43,10 @@ class Disks:
         for number, medium in enumerate(view_path.media):
             if medium.kind == "floppy" and recipe.media == "images":
                 self._add(medium_disk(number), "floppy", (Image(medium.path),))
+
+    @property
+    def system_disk(self) -> list[Image]:
+        return [Image(disk.path) for disk in self.all if disk.name == SYSTEM_DISK]
 
     def _add(
         self, name: str, kind: Literal["disk", "floppy"], base: tuple[Image, ...], size: int = 0
@@ -53,6 +60,10 @@ class Disks:
             if layers := [*disk.base, *([Image(changes, "qcow2")] if changes else [])]:
                 await images.flatten(self._sandbox, layers, disk.path)
                 disk.path.chmod(0o600)
+                if disk.name == SYSTEM_DISK and (work := self._startup) and work.icon:
+                    await asyncio.to_thread(
+                        add_alias, self._sandbox, disk.path, work.icon, work.path
+                    )
             else:
                 await asyncio.to_thread(self._create_blank, disk)
 

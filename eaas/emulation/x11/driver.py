@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from eaas.base.errors import Conflict
 from eaas.base.tasks import first_of
+from eaas.emulation.boot_order import boot_order
 from eaas.emulation.confinement import Confinement
 from eaas.emulation.emulator import (
     SYSTEM_DISK,
@@ -25,6 +26,7 @@ from eaas.emulation.priority import giving_way
 from eaas.emulation.process import Child
 from eaas.emulation.recipe import Failure
 from eaas.emulation.rfb import RfbError
+from eaas.emulation.screen_text import read_screen
 from eaas.emulation.x11.agent import Agent, Area
 from eaas.emulation.x11.disks import Disks
 from eaas.emulation.x11.display import WindowDisplay
@@ -33,12 +35,14 @@ from eaas.emulation.x11.layout import Layout
 from eaas.emulation.x11.midi import Synthesiser
 from eaas.emulation.x11.screen import X_SOCKETS, start_x_server
 from eaas.emulation.x11.sound import SoundServer
-from eaas.emulation.x11.windows import Windows
+from eaas.emulation.x11.windows import Window, Windows
 
 _START_SECONDS = 60
 # A window that is still black after this long is taken to show a black picture.
 _BLANK_SECONDS = 3
 _CURSOR_SIZE = 32
+_HIGHEST_DIALOG = 300
+_DIALOG_READINGS = 4
 _COULD_NOT_START = "The emulator could not start."
 # Never SDL_VIDEO_WINDOW_POS: with it, SDL 1.2 discards waiting input at each change of video mode.
 _VARIABLES = {
@@ -68,6 +72,9 @@ class X11Emulator(Emulator):
         self._exits: asyncio.Queue[Exit] = asyncio.Queue()
         self._lock = asyncio.Lock()
         self._confinement: Confinement | None = None
+        self._reading_dialog: asyncio.Task[object] | None = None
+        self._dialog_text = ""
+        self._latest: Child
         self._agent = self._new_agent()
         self._insert_the_startup_medium()
 
@@ -144,8 +151,10 @@ class X11Emulator(Emulator):
     async def _connect_servers(self) -> None:
         environment = self.view_path.environment
         await self._sound.start(self._cleanup)
+        recipe, screen = self._recipe, environment.display
+        depth = 16 if recipe.follows_screen_depth and screen.colour_depth in (15, 16) else 24
         self._x = await start_x_server(
-            self.context, environment.display, self._cleanup, opengl=self._recipe.opengl
+            self.context, screen, self._cleanup, opengl=recipe.opengl, depth=depth
         )
         relative = (
             environment.machine.pointer == "mouse" and "grab_pointer" in self._recipe.controls
@@ -154,6 +163,8 @@ class X11Emulator(Emulator):
             self._x.screen, self._x.connection, self._recipe, absolute=not relative
         )
         self._cleanup.callback(self.display.close)
+        swaps = recipe.command_key_mark and await asyncio.to_thread(self._layout.swaps_command_key)
+        self.display.keyboard.swaps_alt_and_meta = bool(swaps)
         self._windows = Windows(self._x.connection)
         self._rely_on("Its display", self._x.screen.run())
         self._rely_on("Its X server", self._windows.follow(self._window_changed))
@@ -183,6 +194,7 @@ class X11Emulator(Emulator):
         self._agent = self._new_agent()
         child = await self._start_program()
         child.on_output = self._agent.read
+        self._latest = child
         self._cleanup.push_async_callback(child.kill)
         return child
 
@@ -199,7 +211,8 @@ class X11Emulator(Emulator):
 
     async def _start_program(self) -> Child:
         layout, janitor = self._layout, self.context.janitor
-        arguments = await asyncio.to_thread(layout.configure, self.inserted)
+        boot = await boot_order(self.context.sandbox, self.view_path, self._disks.system_disk)
+        arguments = await asyncio.to_thread(layout.configure, self.inserted, boot)
         script = ["/bin/sh", self._recipe.script] if self._recipe.script else []
         command = [*script, str(self._program.require()), *arguments]
         mounts: dict[str, Any] = {
@@ -232,13 +245,16 @@ class X11Emulator(Emulator):
                 await wait_for(self._is_ready, child)
                 late = time.monotonic() + _BLANK_SECONDS
                 await wait_for(lambda: self._has_drawn() or time.monotonic() > late, child)
+            if self._reading_dialog:
+                await child.wait()
+                raise EmulatorFailed("It showed an error dialog.", child.output)
             if self._agent.failure and not self._recipe.agent:
                 raise EmulatorFailed("Its first picture is an error dialog.", child.output)
         except (EmulatorFailed, TimeoutError) as error:
             await child.kill()
             message = await self._why_not_started(child)
             kind = EndedUnseen if (await self._exit_of(child)).orderly else EmulatorFailed
-            raise kind(message, child.output or "It opened no window.") from error
+            raise kind(message, self._output(child) or "It opened no window.") from error
 
     async def _why_not_started(self, child: Child) -> str:
         if self.missing_libraries:
@@ -250,7 +266,23 @@ class X11Emulator(Emulator):
         return ended.message or f"{_COULD_NOT_START} {failure.advice if failure else ''}".strip()
 
     def _failure(self, child: Child) -> Failure | None:
-        return self._agent.failure or self._recipe.failure_in(child.output)
+        return self._agent.failure or self._recipe.failure_in(self._output(child))
+
+    def _output(self, child: Child) -> str:
+        return f"{child.output}\n{self._dialog_text}".strip()
+
+    async def _end_on_dialog(self, dialog: Window) -> None:
+        """The emulator prints nothing then, and would wait for a click for ever."""
+        text = ""
+        # It is drawn a moment after it appears, so it is read until it stays the same.
+        for _ in range(_DIALOG_READINGS):
+            await asyncio.sleep(_BLANK_SECONDS / 10)
+            pixels = self._x.screen.pixels[: dialog.height, : dialog.width].copy()
+            text = await asyncio.to_thread(read_screen, self.context.sandbox, pixels)
+            if text and (pixels == self._x.screen.pixels[: dialog.height, : dialog.width]).all():
+                break
+        self._dialog_text = f"ERROR: {text or 'It showed a dialog, which could not be read.'}"
+        self._latest.send_signal(signal.SIGKILL)
 
     def _has_drawn(self) -> bool:
         pixels = self.display.pixels
@@ -274,6 +306,10 @@ class X11Emulator(Emulator):
 
     def _window_changed(self) -> None:
         self.display.show(self._area())
+        if self._recipe.error_dialogs and not self._reading_dialog:
+            height = min(self.view_path.environment.display.height, _HIGHEST_DIALOG)
+            if dialog := self._windows.lower_than(height):
+                self._reading_dialog = self._in_background(self._end_on_dialog(dialog))
         if self._running is None:
             return
         if self._shows_its_menu():
@@ -290,7 +326,7 @@ class X11Emulator(Emulator):
 
     async def _exit_of(self, child: Child) -> Exit:
         status = await child.wait()
-        output = f"{child.output}\n(exit status {status})".strip()
+        output = f"{self._output(child)}\n(exit status {status})".strip()
         if failure := self._failure(child):
             return Exit(False, f"{failure.advice}\n{output}", failure.message)
         return Exit(orderly=status == 0, output=output)

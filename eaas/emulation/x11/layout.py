@@ -4,7 +4,7 @@ import contextlib
 import dataclasses
 import importlib.util
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +12,18 @@ import jinja2
 from jinja2.sandbox import SandboxedEnvironment
 
 from eaas.base.errors import BadInput, Unavailable
-from eaas.emulation.emulator import SYSTEM_DISK, RunContext, Startup, ViewPath, medium_disk
+from eaas.emulation.emulator import (
+    SYSTEM_DISK,
+    MountedMedium,
+    RunContext,
+    Startup,
+    ViewPath,
+    medium_disk,
+)
 from eaas.emulation.options import with_defaults
 from eaas.emulation.registry import EmulatorDescription
 from eaas.emulation.roms import check_rom
+from eaas.emulation.x11.bin_cue import SHEET, bin_cue_folder
 from eaas.emulation.x11.cd_audio import track_folder
 from eaas.emulation.x11.discs import Disc, link_disc, write_empty_disc
 from eaas.emulation.x11.disks import Disks
@@ -71,6 +79,8 @@ class Layout:
         self.folder.mkdir(0o700)
         self.home.mkdir(0o700)
         (self.folder / "home").symlink_to(self.home)
+        for name in self._recipe.home_files:
+            (self.folder / name).symlink_to(self.home / name)
         if self._recipe.agent:
             os.mkfifo(self.folder / "requests")
         self._link_rom()
@@ -127,9 +137,29 @@ class Layout:
         for number, medium in enumerate(self._view_path.media):
             if medium.kind == "cdrom":
                 audio = self._recipe.cd_audio
-                self.discs.append(link_disc(self.folder, number, medium, audio=audio))
+                disc = link_disc(self.folder, number, medium, audio=audio)
+                sheet = self._link_bin_cue(number, medium)
+                self.discs.append(dataclasses.replace(disc, bin_cue=sheet))
                 self.readable.append(medium.path)
         self.discs.append(write_empty_disc(self.folder))
+
+    def _link_bin_cue(self, number: int, medium: MountedMedium) -> str | None:
+        follows_the_data = medium.audio and all(track.number > 1 for track in medium.audio)
+        if not (follows_the_data and self._is_built_with(self._recipe.bin_cue_mark)):
+            return None
+        folder = self._in_use.enter_context(bin_cue_folder(medium, self._context.cache))
+        (self.folder / f"cd{number}").symlink_to(folder)
+        self.readable.append(folder)
+        return f"cd{number}/{SHEET}"
+
+    def _is_built_with(self, mark: str | None) -> bool:
+        architecture = self._view_path.environment.machine.architecture
+        return self._description.is_built_with(architecture, mark)
+
+    def swaps_command_key(self) -> bool:
+        """Blocks. This build takes Alt for Command and Meta for Option, whatever it is told."""
+        mark = self._recipe.command_key_mark
+        return mark is not None and not self._is_built_with(mark)
 
     def _link_all_media(self) -> None:
         (self.folder / "media").mkdir()
@@ -239,9 +269,9 @@ class Layout:
         (self.folder / "rom").symlink_to(rom)
         self.readable.append(rom)
 
-    def configure(self, inserted: Mapping[int, int | None]) -> list[str]:
+    def configure(self, inserted: Mapping[int, int | None], boot: Sequence[str] = ()) -> list[str]:
         """Blocks. Write the emulator's files, and give its arguments."""
-        recipe, values = self._description.x11, self._values(inserted)
+        recipe, values = self._description.x11, self._values(inserted, boot)
         for file in recipe.files:
             if (self._description.folder / file.source).is_dir():
                 continue
@@ -259,7 +289,7 @@ class Layout:
         arguments = (self._render("emulator.yaml", word, values) for word in recipe.arguments)
         return [argument for argument in arguments if argument]
 
-    def _values(self, inserted: Mapping[int, int | None]) -> dict[str, Any]:
+    def _values(self, inserted: Mapping[int, int | None], boot: Sequence[str]) -> dict[str, Any]:
         """No name, label or host path is among them, so none can become a setting."""
         environment, startup = self._view_path.environment, self._startup
         drives: list[dict[str, Any]] = [
@@ -274,8 +304,9 @@ class Layout:
             "machine": environment.machine,
             "display": environment.display,
             "options": with_defaults(self._description.options, environment.options),
-            "boot": environment.boot,
+            "boot": boot or environment.boot,
             "drives": drives,
+            "swaps_command_key": self.swaps_command_key(),
             "disks": [disk.path.name for disk in self._disks.all if disk.kind == "disk"],
             "floppies": {
                 number: files[medium_disk(number)]

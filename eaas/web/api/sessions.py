@@ -4,9 +4,11 @@ from datetime import datetime
 from typing import Annotated, Any, Self, cast
 
 from aiohttp import web
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
+from eaas.base.errors import Conflict
 from eaas.base.models import FieldError, Model, Text
+from eaas.emulation.environment import DriveKind
 from eaas.emulation.keys import SCANCODES
 from eaas.emulation.registry import Capability
 from eaas.sessions.queue import Full
@@ -31,6 +33,8 @@ class NewSession(Model):
     """For a curator: an environment to prepare, in place of an artifact."""
     boot: bool = False
     """Start from the beginning: not from a frozen state, and not with a draft's installer."""
+    start_from: DriveKind | None = None
+    """For a draft: the kind of drive to start from, at its restarts too."""
     environment: Text | None = None
     """For a curator: an environment to try, in place of the artifact's own."""
     ticket: Annotated[str, Field(max_length=100)] | None = None
@@ -42,6 +46,8 @@ class NewSession(Model):
             raise FieldError(("artifact",), "give either an artifact or a draft")
         if self.environment and (self.draft or self.changes):
             raise FieldError(("environment",), "a draft and kept changes have their own")
+        if self.start_from and not self.draft:
+            raise FieldError(("start_from",), "only a draft can be told what to start from")
         return self
 
 
@@ -102,9 +108,15 @@ class SessionStatus(Model):
         )
 
 
+class RejoinedSession(Model):
+    id: str
+    token: str
+    start_from: DriveKind | None
+
+
 class StartedSession(SessionStatus):
     token: str
-    """Opens this session and nothing else. It is shown only here."""
+    """Opens this session and nothing else."""
     stream: str
     """The path of the WebSocket."""
 
@@ -127,6 +139,12 @@ class Keys(Model):
         Field(max_length=1000),
     ]
     """Each a KeyboardEvent.code, or several joined by `+` to hold them together."""
+
+
+class Typing(Model):
+    text: Annotated[str, StringConstraints(max_length=10_000, strip_whitespace=False)]
+    check_only: bool = False
+    """Type nothing, and only answer whether all of it could be typed."""
 
 
 class Insert(Model):
@@ -170,7 +188,13 @@ async def _start(context: RequestContext, body: NewSession) -> Session:
     if body.draft:
         name = context.curator().name
         return await drafts.start(
-            installation, controller, body.draft, name, context.address, boot=body.boot
+            installation,
+            controller,
+            body.draft,
+            name,
+            context.address,
+            boot=body.boot,
+            start_from=body.start_from,
         )
     if body.changes:
         return await changes.resume(
@@ -222,6 +246,12 @@ async def press_keys(context: RequestContext, id: str, body: Keys) -> None:
     await context.session(id).press([stroke.split("+") for stroke in body.keys])
 
 
+@api.route("POST", "/sessions/{id}/text", "owner", status=204)
+async def type_text(context: RequestContext, id: str, body: Typing) -> None:
+    """Type text in the guest's layout. If that lacks one of its characters, nothing is typed."""
+    await context.session(id).type_text(body.text, check_only=body.check_only)
+
+
 @api.route("POST", "/sessions/{id}/pause", "owner", status=204)
 async def pause_session(context: RequestContext, id: str) -> None:
     """Halt the guest."""
@@ -238,6 +268,22 @@ async def resume_session(context: RequestContext, id: str) -> None:
 async def reset_session(context: RequestContext, id: str) -> None:
     """Press the machine's reset button."""
     await context.session(id).reset()
+
+
+@api.route("POST", "/sessions/{id}/start-from", "owner", status=204)
+async def choose_start(context: RequestContext, id: str, body: drafts.StartChoice) -> None:
+    """Say what a draft's machine starts from when it is next restarted."""
+    await drafts.choose_start(context.session(id), body.start_from)
+
+
+@api.route("POST", "/sessions/{id}/rejoin", "owner")
+async def rejoin_session(context: RequestContext, id: str) -> RejoinedSession:
+    """The token of a draft's session, for the curator who left it running."""
+    session = context.session(id)
+    if not session.purpose.draft:
+        raise Conflict("Only the session of a draft can be rejoined.")
+    start_from = session.emulator.view_path.start_from
+    return RejoinedSession(id=session.id, token=session.token, start_from=start_from)
 
 
 @api.route("POST", "/sessions/{id}/insert", "owner", status=204)

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import dataclasses
 import functools
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Annotated, Any
 
@@ -20,8 +21,8 @@ from eaas.catalog.store import Lease
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.environments import Draft, Revision
 from eaas.catalog.tables.media import Medium
-from eaas.emulation.emulator import SYSTEM_DISK, Emulator, Image
-from eaas.emulation.environment import Environment, Identifier, Name, Software
+from eaas.emulation.emulator import SYSTEM_DISK, Emulator, Image, MountedMedium
+from eaas.emulation.environment import DriveKind, Environment, Identifier, Name, Software
 from eaas.emulation.images import create_overlay, difference
 from eaas.emulation.registry import emulator_descriptions
 from eaas.emulation.work_settings import WorkSettings, apply_settings
@@ -74,6 +75,11 @@ class Outcome(Model):
     note: Line = ""
     id: Identifier | None = None
     """Save it as this new environment after all."""
+
+
+class StartChoice(Model):
+    start_from: DriveKind | None = None
+    """By default the usual order, in which a disk that began blank is first once it can boot."""
 
 
 class DraftRecord(Model):
@@ -210,11 +216,14 @@ async def start(
     *,
     boot: bool = False,
     unattended: bool = False,
+    start_from: DriveKind | None = None,
 ) -> Session:
     """What the guest writes stays with the draft, however the session ends.
 
     With `boot` it starts the system without the installer, which in Wine is a file manager.
     """
+    if start_from:
+        _require_choice(start_from, await start_choices(installation, id))
     await stop(controller, id)
     async with installation.database.read() as transaction:
         draft = await _find(transaction, id)
@@ -242,10 +251,52 @@ async def start(
         # The curator may have to answer a usage message, or run the work's own set-up.
         view_path = apply_settings(view_path, WorkSettings(options={"after_program": "prompt"}))
     return await controller.start(
-        dataclasses.replace(view_path, changes=disks),
+        dataclasses.replace(
+            view_path, changes=disks, start_from=start_from, prefers_disk=draft.boots_medium
+        ),
         Purpose(address, account, None, draft.base_id, draft.id, licence),
         functools.partial(_keep, installation, draft.id),
     )
+
+
+async def start_choices(installation: Installation, id: str) -> list[DriveKind]:
+    """The kinds of drive from which its machine can be told to start."""
+    async with installation.database.read() as transaction:
+        draft = await _find(transaction, id)
+        artifacts = [await transaction.get(Artifact, each) for each in draft.artifacts]
+        media = _media([artifact for artifact in artifacts if artifact])
+    return _choices(Environment.model_validate(draft.description), media)
+
+
+def _choices(environment: Environment, media: Sequence[Medium | MountedMedium]) -> list[DriveKind]:
+    if starts_programs(environment):
+        return []
+    given = {medium.kind for medium in media}
+    kinds: list[DriveKind] = ["disk"]
+    kinds += [drive.kind for drive in environment.drives if drive.kind in given]
+    return list(dict.fromkeys(kinds))
+
+
+def _require_choice(kind: DriveKind, choices: Sequence[DriveKind]) -> None:
+    if kind not in choices:
+        offered = f"starts only from {' or '.join(choices)}" if choices else "boots no system"
+        raise BadInput(f"start_from: this draft {offered}")
+
+
+async def choose_start(session: Session, kind: DriveKind | None) -> None:
+    """For its restarts from now on. None is the usual order."""
+    view_path = session.emulator.view_path
+    if not session.purpose.draft:
+        raise Conflict("Only the session of a draft can be told what to start from.")
+    if kind:
+        _require_choice(kind, _choices(view_path.environment, view_path.media))
+    await session.choose_start(kind)
+
+
+async def running_session(controller: Controller, id: str) -> str | None:
+    """Its id, at whichever gateway."""
+    places = await controller.admission.places()
+    return next((p.id for p in places if p.purpose.draft == id and not p.ending), None)
 
 
 async def stop(controller: Controller, id: str) -> None:
@@ -350,11 +401,13 @@ async def _record(transaction: Transaction, draft: Draft) -> DraftRecord:
     )
 
 
-async def run_until_switched_off(installation: Installation, draft: str, agent: str) -> None:
-    settings = installation.settings
-    settings = settings.model_copy(update={"idle_timeout": settings.longest_session})
-    async with open_controller(dataclasses.replace(installation, settings=settings)) as controller:
-        session = await start(installation, controller, draft, agent, "local", unattended=True)
+async def run_until_switched_off(
+    installation: Installation, draft: str, agent: str, start_from: DriveKind | None = None
+) -> None:
+    async with open_controller(installation) as controller:
+        session = await start(
+            installation, controller, draft, agent, "local", unattended=True, start_from=start_from
+        )
         await controller.wait(session)
     if session.end_reason != "switched-off":
         raise Unavailable(f"{session.end_message} What it wrote is kept in the draft {draft}.")

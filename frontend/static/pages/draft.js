@@ -1,4 +1,4 @@
-/** Saving or discarding an environment in preparation. */
+/** Running, saving or discarding an environment in preparation. */
 
 import { call } from "../lib/api.js";
 import { part } from "../lib/dom.js";
@@ -9,9 +9,36 @@ const { dataset } = part(document, "[data-draft]", HTMLElement);
 const draft = `drafts/${dataset.draft}`;
 const desk = dataset.work && `desk/${dataset.work}`;
 
-document.getElementById("browse")?.addEventListener("click", () => {
-  part(document, "eaas-player", Player).start({ boot: true });
-});
+const player = part(document, "eaas-player", Player);
+const startFrom = document.getElementById("start-from");
+
+document.getElementById("browse")?.addEventListener("click", () => player.start({ boot: true }));
+
+if (startFrom instanceof HTMLFormElement) {
+  startFrom.addEventListener("change", () => startFrom.requestSubmit());
+  onSubmit(startFrom, async (data) => {
+    const body = { start_from: data.get("start_from") || null };
+    player.wishes = body;
+    if (!["running", "paused"].includes(player.dataset.state ?? "")) return "";
+    await call("POST", `sessions/${player.ticket?.id}/start-from`, { body });
+    return "This holds from the next restart.";
+  });
+}
+
+/** @param {string} session One that was left running, perhaps in another tab. */
+async function returnTo(session) {
+  const found = await call("POST", `sessions/${session}/rejoin`).catch(() => null);
+  if (!found) {
+    part(document, "#taken", HTMLElement).hidden = false;
+    return;
+  }
+  const { start_from, ...ticket } = found;
+  player.wishes = { start_from };
+  if (startFrom) part(startFrom, "select", HTMLSelectElement).value = start_from ?? "";
+  player.returnTo(ticket);
+}
+
+if (dataset.running) returnTo(dataset.running);
 
 onSubmit(part(document, "#save", HTMLFormElement), async (data, tell) => {
   const { discard, id, note, ...software } = filledIn(data);

@@ -8,6 +8,7 @@ import { Controls } from "./controls.js";
 import { Keyboard } from "./keyboard.js";
 import { Keypad } from "./keypad.js";
 import { Kiosk } from "./kiosk.js";
+import { Paste } from "./paste.js";
 import { Pointer } from "./pointer.js";
 import { Preferences } from "./preferences.js";
 import { awaited, getSession, leaveQueue, waitingMessage } from "./queue.js";
@@ -21,6 +22,8 @@ import { keptTicket, stopSession } from "./ticket.js";
 export class Player extends HTMLElement {
   /** The present session, or the last one. @type {import("./connection.js").Ticket | null} */
   ticket = null;
+  /** What every start asks for besides the subject. @type {object} */
+  wishes = {};
   /** @type {Connection | null} */
   #connection = null;
   /** @type {Speaker | null} */
@@ -38,13 +41,20 @@ export class Player extends HTMLElement {
   #starting = new AbortController();
   #changes = new KeptChanges(this);
   #controls = new Controls(this, (...words) => this.#call(...words), this.#changes);
+  #paste = new Paste(this, (...words) => this.#call(...words), this.#controls.announcer);
 
   connectedCallback() {
     const leave = () => {
       this.#pointer.unlock();
       this.#controls.focus();
     };
-    new Keyboard(this.#canvas, (message) => this.#connection?.send(message), leave);
+    new Keyboard(this.#canvas, (message) => this.#connection?.send(message), {
+      leave,
+      byPosition: () => this.#preferences.byPosition,
+      paste: this.#kiosk
+        ? null
+        : (text) => this.#controls.announcer.attempt(() => this.#paste.type(text)),
+    });
     this.#controls.bind({
       start: () => this.start(),
       continue: () => this.start({ changes: true }),
@@ -56,6 +66,10 @@ export class Player extends HTMLElement {
         this.#keypad.isOpen ? this.#keypad.close() : this.#keypad.open("letters", !detail),
       letters: ({ detail }) => this.#keypad.open("letters", !detail),
       "special-keys": ({ detail }) => this.#keypad.open("special", !detail),
+      "by-position": () => this.#preferences.toggle("byPosition"),
+      paste: () => this.#paste.open(),
+      "type-text": () => this.#paste.submit(),
+      "close-paste": () => this.#paste.close(),
       crt: () => this.#preferences.toggle("crt"),
       statistics: () => toggleStatistics(this),
       mute: () => this.#toggleMute(),
@@ -111,6 +125,7 @@ export class Player extends HTMLElement {
     try {
       signal.throwIfAborted();
       const subject = this.#subject;
+      more = { ...this.wishes, ...more };
       const ticket = await getSession({ subject, more }, (place) => this.#showPlace(place), signal);
       if (signal.aborted) {
         await stopSession(ticket);
@@ -149,8 +164,11 @@ export class Player extends HTMLElement {
 
   async #stopKeptSession() {
     const kept = keptTicket.value ?? this.ticket;
+    const subject = keptTicket.value?.subject;
     keptTicket.value = null;
-    if (kept) await stopSession(kept);
+    // A draft runs on while its curator plays something else in the same tab.
+    const other = subject && subject !== this.#subject;
+    if (kept && !(other && JSON.parse(subject).draft)) await stopSession(kept);
   }
 
   async #rejoin() {
@@ -159,10 +177,19 @@ export class Player extends HTMLElement {
     // A curator cannot capture, freeze or evaluate a session from before they signed in.
     if (this.dataset.owner && this.dataset.owner !== kept.owner) return false;
     const alive = await call("GET", `sessions/${kept.id}`, { token: kept.token }).catch(() => null);
-    if (!alive || this.dataset.state !== "idle") return false;
+    return Boolean(alive) && this.returnTo(kept);
+  }
+
+  /**
+   * Join a running session, unless the player is busy with one.
+   * @param {import("./connection.js").Ticket} ticket
+   */
+  returnTo(ticket) {
+    if (this.dataset.state !== "idle") return false;
+    keptTicket.value = { ...ticket, subject: this.#subject, owner: this.dataset.owner };
     this.#setState("starting", "Returning to your session…");
     this.#openSpeaker();
-    this.#join(kept);
+    this.#join(ticket);
     return true;
   }
 
@@ -221,6 +248,7 @@ export class Player extends HTMLElement {
   }
 
   #disconnect() {
+    this.#paste.stop();
     this.#connection?.close();
     this.#connection = null;
     this.#pointer.unlock();

@@ -37,3 +37,7 @@ async def shows(emulator, **expected):
 
 async def monitor(emulator, line):
     return await emulator._execute("human-monitor-command", {"command-line": line})
+
+
+async def word_at(emulator, address):
+    return int((await monitor(emulator, f"xp /1hx {address}")).split()[-1], 16)
