@@ -2,7 +2,6 @@ import asyncio
 import json
 import os
 import re
-import string
 import subprocess
 import sys
 import zipfile
@@ -11,8 +10,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from eaas.client import Client, ClientError, Picture, Sound, _session, _transfer
-from eaas.emulation.keys import SCANCODES
+from eaas.client import Client, ClientError, Picture, Sound, _transfer
 from eaas.workflows.accounts import issue
 from eaas.workflows.app.uploads import Uploads
 from tests.guests import read_probe
@@ -136,13 +134,3 @@ async def test_every_failure_is_one_exception_that_says_why(client, site, tmp_pa
                 await failing
             assert raised.value.status == status
     assert kept.read_text() == "earlier"
-
-
-def test_each_character_of_a_us_keyboard_has_keys_of_its_own():
-    text = string.ascii_letters + string.digits + string.punctuation + " \t\n"
-    strokes = _session.strokes(text)
-    assert len(set(strokes)) == len(text)
-    assert {code for stroke in strokes for code in stroke.split("+")} <= SCANCODES.keys()
-    assert _session.strokes("@\r\n") == ["ShiftLeft+Digit2", "Enter"]
-    with pytest.raises(ClientError, match="é"):
-        _session.strokes("café")

@@ -1,7 +1,7 @@
-"""One running artifact, and text as the keys of its US keyboard."""
+"""One running artifact."""
 
 import contextlib
-import string
+import unicodedata
 from collections.abc import AsyncIterator, Mapping
 from typing import Any, Self
 
@@ -9,20 +9,6 @@ from eaas.client._http import ClientError, Http
 from eaas.client._stream import Picture, Sound, events
 
 _KEYS_IN_A_REQUEST = 200
-
-_CODES = [
-    *(f"Key{letter}" for letter in string.ascii_uppercase),
-    *(f"Digit{digit}" for digit in string.digits),
-    *("Backquote", "Minus", "Equal", "BracketLeft", "BracketRight", "Backslash"),
-    *("Semicolon", "Quote", "Comma", "Period", "Slash"),
-]
-_PLAIN = string.ascii_lowercase + string.digits + "`-=[]\\;',./"
-_SHIFTED = string.ascii_uppercase + ')!@#$%^&*(~_+{}|:"<>?'
-_STROKES = (
-    {" ": "Space", "\n": "Enter", "\t": "Tab"}
-    | dict(zip(_PLAIN, _CODES, strict=True))
-    | {shifted: f"ShiftLeft+{code}" for shifted, code in zip(_SHIFTED, _CODES, strict=True)}
-)
 
 
 class Session:
@@ -48,8 +34,12 @@ class Session:
             await self._http.json("POST", f"{self._path}/keys", token=self._token, json=body)
 
     async def type(self, text: str) -> None:
-        """Type as on a US keyboard, with Enter for a line break."""
-        await self.press(*strokes(text))
+        """Type in the guest's layout, with Enter for a line break: all of it, or nothing."""
+        text = unicodedata.normalize("NFC", text).replace("\r\n", "\n")
+        for check_only in (True, False) if len(text) > _KEYS_IN_A_REQUEST else (False,):
+            for start in range(0, len(text), _KEYS_IN_A_REQUEST):
+                body = {"text": text[start : start + _KEYS_IN_A_REQUEST], "check_only": check_only}
+                await self._http.json("POST", f"{self._path}/text", token=self._token, json=body)
 
     async def screenshot(self) -> bytes:
         """The screen now, as PNG."""
@@ -76,10 +66,3 @@ class Session:
         except ClientError as error:
             if error.status != 404:
                 raise
-
-
-def strokes(text: str) -> list[str]:
-    try:
-        return [_STROKES[character] for character in text.replace("\r\n", "\n")]
-    except KeyError as error:
-        raise ClientError(f"A US keyboard has no key for {error}. Nothing was typed.") from None

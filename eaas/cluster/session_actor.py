@@ -118,7 +118,7 @@ class SessionActor:
         self._emulator = emulator = create_emulator(received, context)
         stack.push_async_callback(emulator.release)
         await emulator.start()
-        self._endpoint = LocalEndpoint(emulator.display)
+        self._endpoint = LocalEndpoint(emulator.display, emulator.view_path.environment.layout)
         handlers: dict[str, Handler] = {"/stream": self._stream, "/feed": self._feed}
         url = await stack.enter_async_context(serve_links(handlers, own_address(), self._secret))
         return Started(

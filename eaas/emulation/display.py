@@ -44,7 +44,7 @@ class Display(ABC):
 
     @abstractmethod
     def key(self, code: str, down: bool) -> None:
-        """Press or release one of `keys.SCANCODES`."""
+        """Press or release one of `keys.SCANCODES`, or a key that the guest's layout gave."""
 
     @abstractmethod
     def point(self, x: int, y: int) -> None:

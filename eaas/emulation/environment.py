@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from eaas.base.models import AnyCase, Date, FieldError, Model, OneOrMany, Text
+from eaas.emulation.layouts import KEYB_CODES, Layout, LayoutName
 from eaas.emulation.options import OptionValue, read_options
 from eaas.emulation.registry import Capability, EmulatorDescription, emulator_descriptions
 from eaas.emulation.suits import StandIn, Suits
@@ -48,6 +49,10 @@ def _nbd_address(url: str) -> str:
 
 def _none_for_no(value: Any) -> Any:
     return "none" if str(value).lower() in ("false", "no", "off") else value
+
+
+def _norwegian_for_false(value: Any) -> Any:
+    return "no" if value is False else value
 
 
 class Machine(Model):
@@ -146,6 +151,8 @@ class Environment(Model):
         Literal["none", "isolated", "internet"], AnyCase, BeforeValidator(_none_for_no)
     ] = "none"
     """`isolated` is a card with DHCP and nothing behind it; `internet` reaches public addresses."""
+    keyboard: Annotated[LayoutName, AnyCase, BeforeValidator(_norwegian_for_false)] | None = None
+    """The layout that the installed system is set to. `us`, if omitted."""
     guest_date: Date | None = None
     """The day that the guest's clock shows at the start. Today, if omitted."""
 
@@ -208,6 +215,10 @@ class Environment(Model):
             raise FieldError(("system_disk", "nbd"), f"only QEMU reads a disk over NBD, not {name}")
         if self.network != "none":
             raise FieldError(("network",), f"only QEMU gives a guest a network, not {name}")
+        if self.keyboard and recipe.keyboard == "keyb":
+            raise FieldError(("keyboard",), f"{name} takes its layout from options.keyboard")
+        if self.keyboard not in (None, "us") and recipe.keyboard == "characters":
+            raise FieldError(("keyboard",), f"{name} types every character with the layout us")
         if self.guest_date:
             raise FieldError(("guest_date",), f"only QEMU sets a guest's clock, not {name}")
         if (self.rom is None) != (emulator.rom is None):
@@ -236,6 +247,25 @@ class Environment(Model):
         """`suits.director` implies it, in descriptions that are older than `stand_in`."""
         implied = self.suits.director and not self.suits.runs
         return self.stand_in or (StandIn(systems=("windows", "mac")) if implied else None)
+
+    @property
+    def layout(self) -> Layout:
+        emulator = emulator_descriptions()[self.emulator]
+        if emulator.x11.keyboard == "keyb":
+            return Layout(KEYB_CODES.get(str((self.options or {}).get("keyboard")), "us"), "dos")
+        if emulator.x11.keyboard == "characters":
+            return Layout("us", "x11")
+        name = self.keyboard or "us"
+        if self.machine.architecture in ("m68k", "ppc"):
+            return Layout(name, "mac")
+        return Layout(name, "windows" if {"win16", "win32"} & set(self.suits.runs) else "pc")
+
+    @property
+    def shows_a_desktop(self) -> bool:
+        """It boots a system of its own, and the emulator cannot start a program in that."""
+        emulator = emulator_descriptions()[self.emulator]
+        boots = emulator.driver == "qemu" or emulator.x11.startup_items
+        return boots and self.system_disk is not None
 
     @property
     def capabilities(self) -> tuple[Capability, ...]:

@@ -38,3 +38,23 @@ SCANCODES: dict[str, int] = {
     **_run(0xCF, "End ArrowDown PageDown Insert Delete"),
     **_run(0xDB, "MetaLeft MetaRight ContextMenu"),
 }
+
+# Linux numbers keys by their scan codes up to F12, and X adds 8.
+_LINUX_CODES = SCANCODES | {
+    "IntlRo": 89, "Convert": 92, "KanaMode": 93, "NonConvert": 94, "NumpadEnter": 96,
+    "ControlRight": 97, "NumpadDivide": 98, "PrintScreen": 99, "AltRight": 100, "Home": 102,
+    "ArrowUp": 103, "PageUp": 104, "ArrowLeft": 105, "ArrowRight": 106, "End": 107,
+    "ArrowDown": 108, "PageDown": 109, "Insert": 110, "Delete": 111, "NumpadEqual": 117,
+    "Pause": 119, "NumpadComma": 121, "IntlYen": 124,
+    "MetaLeft": 125, "MetaRight": 126, "ContextMenu": 127,
+}  # fmt: skip
+X_KEYCODES = {code: number + 8 for code, number in _LINUX_CODES.items()}
+
+
+def character_code(character: str) -> str:
+    """The name of a key that types just this, which only an X server can be given."""
+    return f"U+{ord(character):04X}"
+
+
+def character_of(code: str) -> str:
+    return chr(int(code.removeprefix("U+"), 16))

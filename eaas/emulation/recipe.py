@@ -98,6 +98,18 @@ class Recipe(Model):
     """With `dos_drives`: what is put on C: where that lacks it."""
     cd_audio: bool = False
     """Audio tracks are decoded: for the cue sheets, or with `drives` into the folder `cd-audio`."""
+    bin_cue_mark: str | None = None
+    """Text in those builds of the program that play CD audio from one file of raw sectors."""
+    command_key_mark: str | None = None
+    """Text in those builds that can be told not to swap Alt and Meta. Others get them swapped."""
+    startup_items: bool = False
+    """The system disk is a Macintosh's, and gets an alias of the program to start."""
+    home_files: tuple[Annotated[str, Field(pattern=r"^\.?\w[\w.-]*$")], ...] = ()
+    """Those that it writes in its own folder. Each is a link into `home`."""
+    follows_screen_depth: bool = False
+    """The guest starts with the colours of the X server, which can have thousands or millions."""
+    error_dialogs: bool = False
+    """A window that is lower than any screen is an error message, which `failures` is to match."""
     midi: Literal["raw", "oss"] | None = None
     """What it writes to the pipe `midi` is played. `oss` has each byte as `05 BYTE 00 00`."""
     drives: dict[Literal["cdrom", "floppy", "disk"], int] = {}
@@ -112,6 +124,9 @@ class Recipe(Model):
     """Keys that the driver presses and a visitor cannot."""
     hotkeys: tuple[Annotated[str, AfterValidator(_known_keys)], ...] = ()
     """Combinations that never reach the emulator, such as `Control*+F5`."""
+    keyboard: Literal["system", "keyb", "characters"] = "system"
+    """What gives keys their meaning: the guest's system, DOS's KEYB as the option `keyboard` sets
+    it, or the X server, which can be made to type any character."""
     middle_button_grabs: bool = False
     """It is then withheld from an absolute pointer."""
     failures: tuple[Failure, ...] = ()

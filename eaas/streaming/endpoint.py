@@ -8,6 +8,7 @@ from collections.abc import AsyncIterator, Callable
 from typing import Protocol
 
 from eaas.emulation.display import Display
+from eaas.emulation.layouts import Layout
 from eaas.streaming import protocol
 from eaas.streaming.broadcast import Broadcast
 from eaas.streaming.cursor import CursorSender
@@ -36,8 +37,9 @@ class StreamEndpoint(ABC):
 
 
 class LocalEndpoint(StreamEndpoint):
-    def __init__(self, display: Display) -> None:
+    def __init__(self, display: Display, layout: Layout) -> None:
         self._display = display
+        self._layout = layout
         self._broadcast = Broadcast(display)
 
     async def serve(
@@ -51,7 +53,7 @@ class LocalEndpoint(StreamEndpoint):
     ) -> None:
         offered = frozenset(accept.split(","))
         viewer = Viewer(socket.send_bytes, offered, on_pointer_mode, plays=plays)
-        player_input = PlayerInput(self._display)
+        player_input = PlayerInput(self._display, self._layout)
         cursor = CursorSender(self._display, viewer, socket.send_str)
         try:
             async with asyncio.TaskGroup() as tasks:
@@ -66,7 +68,7 @@ class LocalEndpoint(StreamEndpoint):
                     elif isinstance(message, protocol.Visibility):
                         cursor.wake()
                     elif plays and isinstance(message, protocol.Action):
-                        player_input.act(message)
+                        await player_input.act(message)
                 for task in sending:
                     task.cancel()
         finally:

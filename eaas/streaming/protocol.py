@@ -3,7 +3,7 @@
 import struct
 from typing import Annotated, Literal, NamedTuple
 
-from pydantic import Field, TypeAdapter
+from pydantic import Field, StringConstraints, TypeAdapter
 
 from eaas.base.models import Model
 from eaas.streaming.regions import Region
@@ -85,6 +85,11 @@ class Key(Model):
     code: str
     """One that a PC keyboard lacks, such as a volume key, is ignored."""
     down: bool
+    key: Annotated[str, StringConstraints(max_length=40, strip_whitespace=False)] = ""
+    """`KeyboardEvent.key`, to type that character. Without it the key goes by its place."""
+    language: Annotated[str, Field(max_length=40)] = ""
+    mac: bool = False
+    """These two tell of the visitor's keyboard, for a key that is `Dead`."""
 
 
 class Point(Model):

@@ -66,6 +66,7 @@ x11:
   ready_file: ready
   # DOS has no use for these keys. mapper.map.j2 binds them, and no other hotkey.
   controls: {next_disc: MetaLeft, faster: MetaRight, slower: ContextMenu, grab_pointer: NumpadEqual}
+  keyboard: keyb
   middle_button_grabs: true
   failures:
     - output: "Exit to error"

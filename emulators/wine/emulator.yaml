@@ -26,6 +26,7 @@ options:
     type: boolean
     default: false
 x11:
+  keyboard: characters
   native: true
   agent: true
   opengl: true

@@ -43,7 +43,7 @@ async def test_the_picture_follows_the_resolution_and_keeps_its_shape(player):
     assert await shape(player) == 4 / 3
 
 
-async def test_keys_go_by_code_and_are_released_on_blur(player):
+async def test_keys_go_by_keycap_and_are_released_on_blur(player):
     # The key that a German keyboard calls Z is where an American one has Y.
     await player.locator("canvas").dispatch_event("keydown", {"key": "z", "code": "KeyY"})
     await player.keyboard.down("Tab")
@@ -51,7 +51,7 @@ async def test_keys_go_by_code_and_are_released_on_blur(player):
     await player.locator("canvas").blur()
     await shows(player, held=0)
     await player.locator("canvas").dispatch_event("keydown", {"key": "z", "code": "KeyY"})
-    await shows(player, scancode=0x15)
+    await shows(player, scancode=0x2C)
 
 
 async def test_the_keyboard_is_no_trap(player):

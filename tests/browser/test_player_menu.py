@@ -19,6 +19,7 @@ DROP = """player => {
 ALWAYS = [
     "On-screen keyboard",
     "Special keys",
+    "Paste text…",
     "Statistics",
     "Copy a link for watching",
     "Screenshot",

@@ -31,6 +31,8 @@ class QemuDisplay(RfbDisplay):
         self.paused = False
         """QEMU drops input meanwhile, so what is let go then stays down for the guest."""
         self._guest_keys: set[str] = set()
+        self._unreleased: set[str] = set()
+        """Keys whose press was queued. Their release is too, however full the queue."""
         self._guest_buttons = 0
         self._pictures = 0
         self._reread: asyncio.TimerHandle | None = None
@@ -54,7 +56,7 @@ class QemuDisplay(RfbDisplay):
         self._request_update(incremental=False)
 
     async def type_through(self, monitor: QMPClient) -> None:
-        self._keys: asyncio.Queue[tuple[str, bool]] = asyncio.Queue(_MOST_WAITING)
+        self._keys: asyncio.Queue[tuple[str, bool]] = asyncio.Queue()
         self._dump = ScreenDump(monitor)
         await self._dump.hand_over()
         self._tasks = [
@@ -63,7 +65,8 @@ class QemuDisplay(RfbDisplay):
         ]
 
     def key(self, code: str, down: bool) -> None:
-        with contextlib.suppress(asyncio.QueueFull):
+        if self._keys.qsize() < _MOST_WAITING or (not down and code in self._unreleased):
+            (self._unreleased.add if down else self._unreleased.discard)(code)
             self._keys.put_nowait((code, down))
 
     def buttons(self, mask: int) -> None:

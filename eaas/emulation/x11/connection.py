@@ -16,7 +16,7 @@ SUBSTRUCTURE_EVENTS, PROPERTY_EVENTS = 1 << 19, 1 << 22
 
 _ERROR, _REPLY = 0, 1
 _CHANGE_ATTRIBUTES, _CONFIGURE, _GET_PROPERTY, _SET_FOCUS, _QUERY_EXTENSION = 2, 12, 20, 42, 98
-_GRAB_SERVER, _UNGRAB_SERVER = 36, 37
+_GRAB_SERVER, _UNGRAB_SERVER, _CHANGE_KEYBOARD_MAPPING = 36, 37, 100
 _OPEN_FONT, _CREATE_GLYPH_CURSOR, _CURSOR, _ARROW = 45, 94, 1 << 14, 68
 _FAKE_INPUT, _KEY_PRESS, _BUTTON_PRESS, _MOTION, _RELATIVE = 2, 2, 4, 6, 1
 _EVENT_MASK, _POSITION, _POINTER_ROOT = 1 << 11, 0b11, 1
@@ -33,6 +33,7 @@ class XConnection:
         self._sequence = 0
         self._xtest = 0
         self._just_released: int | None = None
+        self._keys_down: set[int] = set()
         self._questions: deque[tuple[int, Callable[[bytes], None]]] = deque()
 
     @classmethod
@@ -112,7 +113,17 @@ class XConnection:
     def key(self, keycode: int, down: bool) -> None:
         again = down and keycode == self._just_released
         self._just_released = None if down else keycode
-        self._fake(_KEY_PRESS + (not down), keycode, delay_ms=_RESTRIKE_MS if again else 0)
+        if down:
+            if self._fake(_KEY_PRESS, keycode, delay_ms=_RESTRIKE_MS if again else 0):
+                self._keys_down.add(keycode)
+        elif keycode in self._keys_down:
+            self._keys_down.remove(keycode)
+            self._fake(_KEY_PRESS + 1, keycode, droppable=False)
+
+    def map_key(self, keycode: int, keysym: int) -> None:
+        """With Shift and without."""
+        body = struct.pack("<BB2xII", keycode, 2, keysym, keysym)
+        self._request(_CHANGE_KEYBOARD_MAPPING, 1, body)
 
     def button(self, number: int, down: bool) -> None:
         self._fake(_BUTTON_PRESS + (not down), number)
@@ -120,13 +131,23 @@ class XConnection:
     def motion(self, dx: int, dy: int) -> None:
         self._fake(_MOTION, _RELATIVE, dx, dy)
 
-    def _fake(self, kind: int, detail: int, x: int = 0, y: int = 0, delay_ms: int = 0) -> None:
+    def _fake(
+        self,
+        kind: int,
+        detail: int,
+        x: int = 0,
+        y: int = 0,
+        delay_ms: int = 0,
+        *,
+        droppable: bool = True,
+    ) -> bool:
         event = struct.pack("<BB2xI12xhh8x", kind, detail, delay_ms, x, y)
-        self._request(self._xtest, _FAKE_INPUT, event)
+        return self._request(self._xtest, _FAKE_INPUT, event, droppable=droppable)
 
-    def _request(self, opcode: int, detail: int, body: bytes) -> bool:
+    def _request(self, opcode: int, detail: int, body: bytes, *, droppable: bool = True) -> bool:
         transport = self._writer.transport
-        if transport.is_closing() or transport.get_write_buffer_size() > _LARGEST_BACKLOG:
+        is_full = transport.get_write_buffer_size() > _LARGEST_BACKLOG
+        if transport.is_closing() or (is_full and droppable):
             return False
         self._sequence = (self._sequence + 1) & 0xFFFF
         self._writer.write(struct.pack("<BBH", opcode, detail, 1 + len(body) // 4) + body)

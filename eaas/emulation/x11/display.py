@@ -4,24 +4,20 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
+from eaas.emulation import xkb
 from eaas.emulation.cursor import Cursor
 from eaas.emulation.display import Display
-from eaas.emulation.keys import SCANCODES
+from eaas.emulation.keys import X_KEYCODES, character_of
 from eaas.emulation.recipe import Control, Recipe
 from eaas.emulation.rfb import RfbDisplay
 from eaas.emulation.x11.agent import Area
 from eaas.emulation.x11.connection import XConnection
 
-# Linux numbers keys by their scan codes up to F12, and X adds 8.
-_LINUX_CODES = SCANCODES | {
-    "IntlRo": 89, "Convert": 92, "KanaMode": 93, "NonConvert": 94, "NumpadEnter": 96,
-    "ControlRight": 97, "NumpadDivide": 98, "PrintScreen": 99, "AltRight": 100, "Home": 102,
-    "ArrowUp": 103, "PageUp": 104, "ArrowLeft": 105, "ArrowRight": 106, "End": 107,
-    "ArrowDown": 108, "PageDown": 109, "Insert": 110, "Delete": 111, "NumpadEqual": 117,
-    "Pause": 119, "NumpadComma": 121, "IntlYen": 124,
-    "MetaLeft": 125, "MetaRight": 126, "ContextMenu": 127,
+# Those of media keys, which no guest is sent.
+_SPARE_KEYCODES = range(208, 224)
+_ALT_FOR_META = {
+    "AltLeft": "MetaLeft", "MetaLeft": "AltLeft", "AltRight": "MetaRight", "MetaRight": "AltRight",
 }  # fmt: skip
-_X_OFFSET = 8
 
 
 class Keyboard:
@@ -30,6 +26,9 @@ class Keyboard:
         self._controls = recipe.controls
         self._withheld = [chord.split("+") for chord in (*recipe.hotkeys, *self._controls.values())]
         self._held: set[str] = set()
+        self.swaps_alt_and_meta = False
+        self._lent: dict[str, int] = {}
+        """The spare keycodes that type characters, the one longest unused first."""
 
     def press(self, code: str) -> None:
         # Whichever key comes last is withheld, because X repeats one that is already down.
@@ -55,7 +54,21 @@ class Keyboard:
         )
 
     def _send(self, code: str, down: bool) -> None:
-        self._connection.key(_LINUX_CODES[code] + _X_OFFSET, down)
+        if self.swaps_alt_and_meta:
+            code = _ALT_FOR_META.get(code, code)
+        if down and code not in X_KEYCODES:
+            self._lent[code] = self._lent.pop(code, None) or self._lend(character_of(code))
+        self._connection.key(X_KEYCODES.get(code) or self._lent[code], down)
+
+    def _lend(self, character: str) -> int:
+        if len(self._lent) < len(_SPARE_KEYCODES):
+            keycode = _SPARE_KEYCODES[len(self._lent)]
+        else:
+            oldest = next(iter(self._lent))
+            self.release(oldest)
+            keycode = self._lent.pop(oldest)
+        self._connection.map_key(keycode, xkb.keysym(character))
+        return keycode
 
 
 _BUTTONS = 5

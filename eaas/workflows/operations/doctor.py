@@ -17,14 +17,16 @@ from eaas.catalog.schema import version_of
 from eaas.conversion.tools import imagemagick
 from eaas.emulation.confinement import NEEDS_SANDBOX, confinement_problem
 from eaas.emulation.images import QEMU_IMG
+from eaas.emulation.layouts import Layout
 from eaas.emulation.registry import EmulatorDescription, emulator_descriptions
+from eaas.emulation.screen_text import TESSERACT
+from eaas.emulation.start_items.mac import HFSUTILS
 from eaas.emulation.x11 import helper_programs
 from eaas.media.containers.chd import CHDMAN
 from eaas.media.containers.unar import UNAR
 from eaas.media.mastering.genisoimage import GENISOIMAGE
 from eaas.workflows.playback.file_transfer.printout import GHOSTSCRIPT
 from eaas.workflows.playback.file_transfer.upload import MCOPY, MFORMAT
-from eaas.workflows.review.trials.screen_text import TESSERACT
 
 
 class Check(Model):
@@ -52,12 +54,13 @@ def diagnose(data: Path) -> Diagnosis:
         UNAR,
         MFORMAT,
         MCOPY,
+        HFSUTILS,
         GHOSTSCRIPT,
         TESSERACT,
         imagemagick.program(),
     )
     checks += [_program(program, required=False) for program in optional]
-    checks += [_library("Pillow", "pillow"), _library("PyAV (FFmpeg)", "av")]
+    checks += [_library("Pillow", "pillow"), _library("PyAV (FFmpeg)", "av"), _keyboard_layouts()]
     problem = sandbox_problem()
     checks.append(
         Check(name="Sandbox", ok=not problem, required=False, detail=problem or "bubblewrap works")
@@ -118,6 +121,14 @@ def _library(name: str, package: str) -> Check:
         return Check(name=name, ok=True, detail=importlib.metadata.version(package))
     except importlib.metadata.PackageNotFoundError:
         return Check(name=name, ok=False, detail=f"not installed: run `pip install {package}`")
+
+
+def _keyboard_layouts() -> Check:
+    try:
+        Layout().load()
+    except EaasError as error:
+        return Check(name="Keyboard layouts", ok=False, required=False, detail=str(error))
+    return Check(name="Keyboard layouts", ok=True, required=False, detail="xkeyboard-config")
 
 
 def _data_folder(data: Path) -> Check:

@@ -101,7 +101,11 @@ export class Keypad {
 
   /** @param {HTMLButtonElement} key */
   #press(key) {
-    for (const code of key.value.split("+")) this.#strokes.hold({ type: "key", code, down: true });
+    const shifted = this.#panel.querySelector('[value="ShiftLeft"][aria-pressed="true"]');
+    const sign = key.dataset.signs?.[shifted ? 1 : 0];
+    for (const code of key.value.split("+")) {
+      this.#strokes.hold({ type: "key", code, down: true, key: sign });
+    }
   }
 
   /** @param {HTMLButtonElement} key */

@@ -1,11 +1,11 @@
-/** Sound off and the CRT look. The browser remembers both, except at a kiosk, which many share. */
+/** Sound off, the CRT look and keys by position. The browser remembers them, except at a kiosk. */
 
 import { part } from "../lib/dom.js";
 import { Stored } from "./storage.js";
 
-/** @typedef {{ muted: boolean, crt: boolean }} Choices */
+/** @typedef {{ muted: boolean, crt: boolean, byPosition: boolean }} Choices */
 
-const DEFAULTS = { muted: false, crt: false };
+const DEFAULTS = { muted: false, crt: false, byPosition: false };
 
 export class Preferences {
   #player;
@@ -24,6 +24,10 @@ export class Preferences {
     return this.#choices.muted;
   }
 
+  get byPosition() {
+    return this.#choices.byPosition;
+  }
+
   /** @param {keyof Choices} name */
   toggle(name) {
     this.#show({ ...this.#choices, [name]: !this.#choices[name] });
@@ -38,9 +42,10 @@ export class Preferences {
   /** @param {Choices} choices */
   #show(choices) {
     this.#choices = choices;
-    const { muted, crt } = choices;
+    const { muted, crt, byPosition } = choices;
     this.#player.classList.toggle("crt", crt);
     part(this.#player, 'button[name="crt"]', HTMLElement).ariaChecked = String(crt);
+    part(this.#player, 'button[name="by-position"]', HTMLElement).ariaChecked = String(byPosition);
     part(this.#player, 'button[name="mute"]', HTMLElement).textContent = muted ? "Unmute" : "Mute";
   }
 }
