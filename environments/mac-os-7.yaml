@@ -5,6 +5,7 @@ description: >-
   A Macintosh with a 68040, for System 7.1 to Mac OS 7.6.
 emulator: basiliskii
 machine: {memory_mb: 32}
+options: {model: iici} # Systems before 7.5 may not start on a Quadra 900.
 drives:
   - kind: cdrom
   - kind: floppy

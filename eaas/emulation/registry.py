@@ -108,6 +108,11 @@ class EmulatorDescription(Model):
     def executable(self, architecture: str) -> Executable:
         return self.programs[architecture]
 
+    def is_built_with(self, architecture: str, mark: str | None) -> bool:
+        """Whether the program's file holds this text, for one that does not tell what it can do."""
+        path = self.program(architecture).find() if mark else None
+        return bool(mark and path and _holds(path, path.stat().st_mtime_ns, mark))
+
     def program(self, architecture: str) -> Program:
         executable = self.executable(architecture)
         return Program(
@@ -119,6 +124,14 @@ class EmulatorDescription(Model):
             self.downloads,
             executable.command,
         )
+
+
+@functools.cache
+def _holds(program: Path, modified: int, text: str) -> bool:
+    try:
+        return text.encode() in program.read_bytes()
+    except OSError:
+        return False
 
 
 class _Gone(EmulatorDescription):

@@ -33,12 +33,22 @@ options:
     description: Carry on when a program touches memory that is not there.
     type: boolean
     default: true
+  start_work:
+    description: Have the Finder open the work's program.
+    type: boolean
+    default: true
+    added_later: true
 x11:
   arguments: [--config, prefs]
   variables: [SDL_AUDIODRIVER=pulseaudio]
   files:
     - {source: prefs.j2, target: prefs}
   drives: {cdrom: 1, floppy: 2, disk: 3}
+  home_files: [.basilisk_ii_xpram]
+  bin_cue_mark: MODE1/2352
+  command_key_mark: swap_opt_cmd
+  startup_items: true
+  error_dialogs: true # of a build with GTK
   # These quit, mount a host floppy, grab the pointer or fill the screen.
   hotkeys: [Control*+Escape, "Control*+F[15]", Control*+*Enter]
   failures:

@@ -13,7 +13,12 @@ rom:
   name: Power Macintosh ROM
   advice: SheepShaver needs the 4 MiB ROM of a PCI Power Macintosh, or a “Mac OS ROM” file.
   forms:
-    - {sizes: [4194304]}
+    - {sizes: [4194304], offset: 3199076, signature: "426F6F7420544E54"} # Boot TNT
+    - {sizes: [4194304], offset: 3199076, signature: "426F6F7420416C6368656D79"} # Boot Alchemy
+    - {sizes: [4194304], offset: 3199076, signature: "426F6F74205A616E7A69626172"} # Boot Zanzibar
+    - {sizes: [4194304], offset: 3199076, signature: "426F6F742047617A656C6C65"} # Boot Gazelle
+    - {sizes: [4194304], offset: 3199076, signature: "426F6F7420476F7373616D6572"} # Boot Gossamer
+    - {sizes: [4194304], offset: 3199076, signature: "4E6577576F726C64"} # NewWorld
     - {signature: 3C434852502D424F4F543E} # <CHRP-BOOT>
 options:
   jit:
@@ -24,12 +29,23 @@ options:
     description: Carry on when a program touches memory that is not there.
     type: boolean
     default: true
+  start_work:
+    description: Have the Finder open the work's program.
+    type: boolean
+    default: true
+    added_later: true
 x11:
   arguments: [--config, prefs]
   variables: [SDL_AUDIODRIVER=pulseaudio]
   files:
     - {source: prefs.j2, target: prefs}
   drives: {cdrom: 1, floppy: 2, disk: 3}
+  home_files: [.sheepshaver_nvram]
+  bin_cue_mark: MODE1/2352
+  command_key_mark: swap_opt_cmd
+  startup_items: true
+  error_dialogs: true # of a build with GTK
+  follows_screen_depth: true
   # These quit, mount a host floppy, grab the pointer or fill the screen.
   hotkeys: [Control*+Escape, "Control*+F[15]", Control*+*Enter]
   failures:

@@ -18,6 +18,8 @@ class Disc:
     """The data track."""
     sheet: str
     iso9660: bool
+    bin_cue: str | None = None
+    """A sheet for one file of raw sectors, where it has audio and the build plays that."""
 
 
 def link_disc(folder: Path, number: int, medium: MountedMedium, *, audio: bool) -> Disc:

@@ -107,6 +107,20 @@ def copy_in(sandbox: Sandbox, image: Path, folder: Path, paths: Sequence[PurePos
     return True
 
 
+def holds(sandbox: Sandbox, image: Path, path: str) -> bool:
+    return _run(sandbox, _command("mattrib", image, f"::/{path}"), image, image)
+
+
+def read_file(sandbox: Sandbox, image: Path, path: str) -> bytes | None:
+    """For a small file. None where there is none."""
+    with tempfile.TemporaryDirectory(dir=image.parent) as temporary:
+        folder = Path(temporary)
+        command = _command("mcopy", image, f"::/{path}", f"{folder.name}/file")
+        if not _run(sandbox, command, folder, image) or not (folder / "file").is_file():
+            return None
+        return (folder / "file").read_bytes()
+
+
 def delete(sandbox: Sandbox, image: Path, paths: Sequence[PurePosixPath]) -> None:
     """Files, and folders with what is in them. Those that are not there are passed over."""
     for start in range(0, len(paths), _NAMES_AT_ONCE):

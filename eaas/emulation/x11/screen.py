@@ -35,7 +35,12 @@ class XServer:
 
 
 async def start_x_server(
-    context: RunContext, size: Screen, cleanup: contextlib.AsyncExitStack, *, opengl: bool
+    context: RunContext,
+    size: Screen,
+    cleanup: contextlib.AsyncExitStack,
+    *,
+    opengl: bool,
+    depth: int = 24,
 ) -> XServer:
     folder, sandbox = context.folder / "screen", context.sandbox
     sockets, authority, cookie = folder / "sockets", folder / "authority", secrets.token_bytes(16)
@@ -52,7 +57,7 @@ async def start_x_server(
         XVNC.require(),
         *("-displayfd", str(descriptor), "-auth", "authority"),
         *("-nolisten", "tcp", "-noreset", "-s", "0"),
-        *("-geometry", geometry, "-depth", "24", "-Log", "*:stderr:0"),
+        *("-geometry", geometry, "-depth", str(depth), "-Log", "*:stderr:0"),
         # Memory cannot be shared between sandboxes.
         *("-extension", "MIT-SHM", "+extension" if opengl else "-extension", "GLX"),
         *("-rfbport", "-1", "-rfbunixpath", "rfb", "-SecurityTypes", "None"),

@@ -29,6 +29,9 @@ class Windows:
         self._all: dict[int, Window] = {}
         connection.watch(connection.root, SUBSTRUCTURE_EVENTS)
 
+    def lower_than(self, height: int) -> Window | None:
+        return next((w for w in self._all.values() if w.mapped and 1 < w.height < height), None)
+
     async def follow(self, on_change: Callable[[], None]) -> None:
         """Until the X server ends."""
         with contextlib.suppress(EOFError, ConnectionError):

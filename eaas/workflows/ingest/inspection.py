@@ -54,6 +54,7 @@ async def inspect(
         async with open_installation(data, settings) as opened:
             environments = await list_environments(opened)
     pairs = [(source.medium, found) for source, found in zip(sources, surveys, strict=True)]
+    audio = [t.number for medium, _ in pairs for t in medium.tracks if t.number in medium.audio]
     return Inspection(
         container=sources[0].medium.container,
         media=[medium.name for medium, _ in pairs],
@@ -69,7 +70,7 @@ async def inspect(
             for medium, found in pairs
             for warning in medium.warnings + found.warnings
         ],
-        proposal=propose(read_sources(sources, surveys), environments, Description()),
+        proposal=propose(read_sources(sources, surveys), environments, Description(), audio=audio),
     )
 
 

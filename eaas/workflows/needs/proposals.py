@@ -1,6 +1,6 @@
 """Which environments suit an artifact, and why."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, Protocol
 
 from eaas.base.models import Model
@@ -19,6 +19,7 @@ from eaas.workflows.accounts.access import STAFF
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import find
 from eaas.workflows.environments.readiness import EnvironmentStatus, statuses
+from eaas.workflows.needs.cd_audio import audio_tracks, is_unheard
 from eaas.workflows.needs.gaps import GapFinder, Lack, examples_of
 from eaas.workflows.needs.identifiers import artifact_module
 from eaas.workflows.needs.sync import followed_graph
@@ -94,6 +95,7 @@ async def propose_for(installation: Installation, id: str) -> Proposal:
         environments,
         artifact,
         lambda environment: finder.to_supply(stated, environment, examples),
+        audio_tracks(artifact.media),
     )
 
 
@@ -102,14 +104,16 @@ def propose(
     environments: Iterable[EnvironmentStatus],
     said: Overrides,
     gap_in: Callable[[str], list[Lack]] = lambda _: [],
+    audio: Sequence[int] = (),
 ) -> Proposal:
+    """`audio` has the numbers of the work's CD audio tracks."""
     reading = reading.model_copy(
         update={"platforms": said.platforms or reading.platforms, "year": said.year or reading.year}
     )
     rated = [
         rating
         for status in environments
-        if (rating := _rate(reading, status, said.program, gap_in))
+        if (rating := _rate(reading, status, said.program, gap_in, audio))
     ]
     choices = [each.choice for each in sorted(rated, key=lambda r: _rank(r, rated), reverse=True)]
     found = choices[0].program if choices else next((p.path for p in reading.programs), None)
@@ -178,6 +182,7 @@ def _rate(
     status: EnvironmentStatus,
     chosen: str,
     gap_in: Callable[[str], list[Lack]],
+    audio: Sequence[int],
 ) -> _Rating | None:
     """None for one that does not suit."""
     suits, stand_in = status.environment.suits, status.environment.standing_in
@@ -213,6 +218,8 @@ def _rate(
     if systems and (reading.platforms or not suits.audio_cds):
         names = " and ".join(FAMILY_NAMES[system] for system in systems)
         reasons.append(f"It stands in for {names}, and is not the original system.")
+    if is_unheard(status.environment, audio):
+        reasons.append("It cannot play the CD's audio tracks, so the work may lack its music.")
     if lacks := gap_in(status.id):
         reasons.append(f"It lacks {' and '.join(lack.name for lack in lacks)}.")
     reasons.append("It is not ready yet." if needs else "It is ready.")

@@ -12,7 +12,15 @@ from eaas.catalog.database import Transaction
 from eaas.catalog.store import Store
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.catalog.tables.media import Medium, MediumFile
-from eaas.emulation.emulator import AudioTrack, Image, MountedMedium, Runtime, Startup, ViewPath
+from eaas.emulation.emulator import (
+    AudioTrack,
+    Icon,
+    Image,
+    MountedMedium,
+    Runtime,
+    Startup,
+    ViewPath,
+)
 from eaas.emulation.environment import Environment
 from eaas.emulation.registry import emulator_descriptions
 from eaas.emulation.work_settings import WorkSettings, apply_settings
@@ -20,6 +28,7 @@ from eaas.media.arrangement import is_web_archive
 from eaas.media.containers.medium import is_mastered
 from eaas.media.extraction import Extraction
 from eaas.media.findings import FoundFile
+from eaas.media.likelihood import PLAUSIBLE
 from eaas.media.name_encodings import windows_code_page
 from eaas.media.playable import AUDIO_TRACKS, content_of
 from eaas.media.summary import MediaSummary
@@ -43,6 +52,8 @@ async def view_path_of(
         place, file = start
         loose = is_mastered(media[place].container)
         startup = dataclasses.replace(_startup(environment, place, file), came_loose=loose)
+        if environment.shows_a_desktop and not _is_a_tool(artifact, file):
+            startup = dataclasses.replace(startup, icon=icon_of(environment, media[place], file))
         if content_of(file) and emulator_descriptions()[environment.emulator].driver == "x11":
             stages = [file, *await _namesakes(transaction, media[place], file)]
             environment = _with_room_for(environment, stages)
@@ -54,6 +65,21 @@ async def view_path_of(
         view_path = dataclasses.replace(view_path, web_archives=archives)
     settings = WorkSettings.model_validate(artifact.settings)
     return apply_settings(view_path, _with_code_page(settings, environment, media))
+
+
+def _is_a_tool(artifact: Artifact, file: FoundFile) -> bool:
+    """Such as an installer, which may be all that the disc has of a work on the system disk."""
+    programs = MediaSummary.model_validate(artifact.reading).programs
+    return any(each.path == file.path and each.likelihood < PLAUSIBLE for each in programs)
+
+
+def icon_of(environment: Environment, medium: Medium, file: FoundFile) -> Icon:
+    """On the side of a hybrid that the environment shows."""
+    is_mac = any(platform.startswith("mac") for platform in environment.suits.runs)
+    sides = sorted(medium.filesystems, key=lambda side: side["kind"].startswith("hfs") != is_mac)
+    side = next(iter(sides), {})
+    label = side.get("label", medium.label)
+    return Icon(label, side.get("name_encoding"), file.mac_type, file.mac_creator)
 
 
 def _with_code_page(

@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import re
 import string
 from dataclasses import dataclass
 
@@ -10,6 +9,7 @@ from eaas.base.errors import Conflict
 from eaas.base.progress import Progress
 from eaas.base.sandbox import Sandbox
 from eaas.emulation.display import Pixels
+from eaas.emulation.screen_text import TESSERACT, read_screen
 from eaas.sessions.session import Session
 from eaas.workflows.review.first_look import analysis
 from eaas.workflows.review.first_look.look import early_end
@@ -17,7 +17,7 @@ from eaas.workflows.review.first_look.observation import CURSOR_CELLS, Glance, W
 from eaas.workflows.review.system_check import screens
 from eaas.workflows.review.system_check.media import TEXT_FILE, TONE_FILE, WORD
 from eaas.workflows.review.system_check.report import QUESTIONS, Answer, Question
-from eaas.workflows.review.trials.screen_text import TESSERACT, quoted, read_screen
+from eaas.workflows.review.trials.screen_text import is_error, quoted
 
 # In seconds.
 STILL = 5.0
@@ -31,7 +31,6 @@ _INTERVAL = 0.25
 
 _PICTURES_AT_A_STOP = 4
 _STEP, _STEPS = 8, 10
-_DOS_VERSION = re.compile(r"\b(dos|freecom|windows)\b.{0,30}\bversi", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -112,13 +111,16 @@ class Examination:
             is_still = await self._settle()
             picture, text = self._display.with_cursor(), await self._read()
             failed_before, self._failure = self._failure, None
-            if screens.is_failure(text):
+            no_system = screens.says_no_system(text)
+            if is_still and (no_system or is_error(text)):
                 self._failure = Seen("no", f"It stops at an error.{quoted(text)}", picture)
             if started := await self._answers(is_still):
                 return started
-            if self._failure and failed_before and is_still:
+            is_late = self._watch.elapsed >= seconds
+            # ScanDisk speaks of errors too, and then goes on.
+            if self._failure and (is_late or (no_system and failed_before)):
                 return self._failure
-            if self._watch.elapsed >= seconds:
+            if is_late:
                 remark = f"Nothing like a desktop or a DOS prompt answered in {seconds:g} seconds."
                 if screens.is_console(picture) and not TESSERACT.find():
                     remark += " Its text cannot be read without Tesseract."
@@ -127,11 +129,12 @@ class Examination:
     async def _answers(self, is_still: bool) -> Seen | None:
         picture, after = self._display.with_cursor(), f"after {self._watch.elapsed:.0f} seconds"
         if screens.is_console(picture):
-            await self._command("ver")
-            self._at_prompt = bool(_DOS_VERSION.search(await self._read()))
+            await self._command("cls\nver")
+            now = self._display.with_cursor()
+            has_changed = await asyncio.to_thread(screens.differ, picture, now)
+            self._at_prompt = has_changed and screens.says_dos_version(await self._read())
             if not self._at_prompt:
                 return None
-            picture = self._display.with_cursor()
             await self._try_pointer()
             return Seen("yes", f"A DOS prompt answered {after}.", picture)
         if await asyncio.to_thread(screens.is_bare, picture):

@@ -10,6 +10,7 @@ import numpy as np
 from eaas.base.errors import Conflict
 from eaas.base.sandbox import Sandbox
 from eaas.emulation.display import Pixels
+from eaas.emulation.screen_text import read_screen
 from eaas.sessions.session import Session
 from eaas.workflows.review.first_look import analysis
 from eaas.workflows.review.first_look.look import boots_a_system, early_end, usual_seconds
@@ -21,7 +22,7 @@ from eaas.workflows.review.first_look.observation import (
     shows_firmware,
 )
 from eaas.workflows.review.trials.findings import Verdict
-from eaas.workflows.review.trials.screen_text import is_error, quoted, read_screen
+from eaas.workflows.review.trials.screen_text import is_error, quoted
 
 # In seconds from the first picture.
 SHORTEST = 6.0
