@@ -103,6 +103,20 @@ def test_a_pointer_must_go_the_way_of_the_mouse(places, reaction):
     assert screens.reaction(blinking) == ("follows" if reaction == "follows" else "none")
 
 
+@pytest.mark.parametrize(
+    ("text", "is_answer"),
+    [
+        ("MS-DOS Version 6.22", True),
+        ("Windows 98 [Version 4.10.2222]", True),
+        ("FreeCom version 0.82 pl 3 XMS_Swap [Dec 10 2003 06:49:21]", True),
+        ("Starting Windows 98...", False),
+        ("MS-DOS XMS Driver, Version 3.10 " + "and so on " * 6, False),
+    ],
+)
+def test_only_an_answer_to_ver_shows_a_prompt(text, is_answer):
+    assert screens.says_dos_version(text) == is_answer
+
+
 def test_a_macintosh_that_asks_for_a_disk_is_no_desktop():
     pixels = (np.indices((480, 640)).sum(axis=0) % 2 * 0xFFFFFF).astype(np.uint32)
     pixels[224:256, 304:336] = 0xFFFFFF

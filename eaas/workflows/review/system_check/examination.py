@@ -13,7 +13,7 @@ from eaas.emulation.screen_text import TESSERACT, read_screen
 from eaas.sessions.session import Session
 from eaas.workflows.review.first_look import analysis
 from eaas.workflows.review.first_look.look import early_end
-from eaas.workflows.review.first_look.observation import CURSOR_CELLS, Glance, Watch, glance_at
+from eaas.workflows.review.first_look.observation import Watch
 from eaas.workflows.review.system_check import screens
 from eaas.workflows.review.system_check.media import TEXT_FILE, TONE_FILE, WORD
 from eaas.workflows.review.system_check.report import QUESTIONS, Answer, Question
@@ -234,13 +234,13 @@ class Examination:
 
     async def _settle(self) -> bool:
         """False if the screen goes on changing."""
-        began = self._watch.elapsed
-        first: Glance | None = None
+        began = since = self._watch.elapsed
+        first = self._display.pixels.copy()
         while (at := self._watch.elapsed) < began + _LONGEST_RESTLESS:
-            glance = await asyncio.to_thread(glance_at, at, self._display.pixels.copy())
-            if not first or analysis.Range.of([first, glance]).moving.sum() > CURSOR_CELLS:
-                first = glance
-            if at - first.at >= STILL:
+            now = self._display.pixels.copy()
+            if await asyncio.to_thread(screens.differ, first, now):
+                first, since = now, at
+            if at - since >= STILL:
                 return True
             await self._pause(_INTERVAL)
         return False

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from eaas.emulation.display import Pixels
-from eaas.workflows.review.first_look.observation import glance_at, shows_firmware
-from eaas.workflows.review.trials.screen_text import is_error
+from eaas.workflows.review.first_look.analysis import Range
+from eaas.workflows.review.first_look.observation import CURSOR_CELLS, glance_at, shows_firmware
 
 Reaction = Literal["follows", "changes", "none"]
 
@@ -17,6 +17,8 @@ _BARE_CELLS = 60
 """A Macintosh's blinking disk covers fewer, and a menu bar or a task bar more."""
 _POINTER_PIXELS = 64 * 64
 _LEAST_TRAVEL = 12
+_VERSION_WORDS = 20
+_DOS_VERSION = re.compile(r"(dos|freecom|windows)\b.{0,30}\bversi", re.IGNORECASE)
 _NO_SYSTEM = re.compile(
     r"no bootable|not a bootable|non.system disk|missing operating|no operating system"
     r"|boot failed|no valid state",
@@ -35,8 +37,18 @@ def is_bare(pixels: Pixels) -> bool:
     return shows_firmware(pixels) or int(marked.sum()) < _BARE_CELLS
 
 
-def is_failure(text: str) -> bool:
-    return bool(_NO_SYSTEM.search(text)) or is_error(text)
+def differ(one: Pixels, other: Pixels) -> bool:
+    """By more than a text cursor."""
+    return int(Range.of([glance_at(0, one), glance_at(0, other)]).moving.sum()) > CURSOR_CELLS
+
+
+def says_no_system(text: str) -> bool:
+    return bool(_NO_SYSTEM.search(text))
+
+
+def says_dos_version(text: str) -> bool:
+    """And little else, since drivers name their versions too while they load."""
+    return bool(_DOS_VERSION.search(text)) and len(text.split()) <= _VERSION_WORDS
 
 
 def reaction(stops: Sequence[Sequence[Pixels]]) -> Reaction:
