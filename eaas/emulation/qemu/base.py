@@ -245,8 +245,9 @@ class Qemu(Emulator):
         if order == self._boot:
             return False
         command = f"boot_set {boot_letters(order)}"
-        if refusal := await self._execute("human-monitor-command", {"command-line": command}):
-            raise Conflict(f"The emulator could not do that: {refusal}")
+        answer = await self._execute("human-monitor-command", {"command-line": command})
+        if "now set" not in str(answer):
+            raise Conflict(f"The emulator could not do that: {answer}")
         self._boot = order
         return True
 
