@@ -22,6 +22,7 @@ KEYB_CODES: dict[str, LayoutName] = {
 }  # fmt: skip
 
 _ALONE = {"\u0300": "`", "\u0301": "\u00b4", "\u0302": "^", "\u0303": "~", "\u0308": "\u00a8"}
+_ONLY_IN_X = {"fr": "~", "it": "`~"}
 _MODIFIERS = ((), ("ShiftLeft",), ("AltRight",), ("ShiftLeft", "AltRight"))
 _PLAINER = dict(zip("\u2018\u2019\u201c\u201d\u201e\u2013\u2014\u00a0", '\'\'"""-- ', strict=True))
 
@@ -101,11 +102,15 @@ def _table(layout: Layout) -> Mapping[str, Strokes]:
             composed = unicodedata.normalize("NFC", letter + sign)
             if len(composed) == 1 and composed.encode(code_page, "ignore") and letter in table:
                 table.setdefault(composed, (stroke, *table[letter]))
-    for character, strokes in _by_number(layout, code_page).items():
-        # Beyond ASCII, what xkeyboard-config has under AltGr is often not there in the guest.
-        if character not in table or "AltRight" in table[character][0].modifiers:
-            table[character] = strokes
-    return table
+    if layout.system not in ("dos", "windows"):
+        return table
+    # Beyond ASCII, what xkeyboard-config has under AltGr is often not there in these systems.
+    return _by_number(layout, code_page) | {
+        character: strokes
+        for character, strokes in table.items()
+        if (character.isascii() or "AltRight" not in strokes[0].modifiers)
+        and character not in _ONLY_IN_X.get(layout.name, "")
+    }
 
 
 def _keys(layout: Layout) -> list[tuple[str, Stroke]]:
@@ -146,6 +151,6 @@ def _by_number(layout: Layout, code_page: str) -> dict[str, Strokes]:
 def _numbered(code_page: str, prefix: str = "") -> dict[str, Strokes]:
     return {
         character: (Stroke(("AltLeft",), tuple(f"Numpad{d}" for d in f"{prefix}{number}")),)
-        for number in range(128, 256)
+        for number in range(32, 256)
         if (character := bytes([number]).decode(code_page, "ignore")) and character.isprintable()
     }

@@ -17,8 +17,8 @@ async def has_typed(folder, expected, encoding="cp437", name="TYPED"):
         return "".join(path.read_bytes().decode(encoding) for path in folder.rglob(name))
 
     with contextlib.suppress(AssertionError):
-        await until(lambda: len(typed()) > len(expected), 20)
-    assert typed() == f">{expected}"
+        await until(lambda: len(typed()) > len(expected), 4 if expected else 40)
+    assert typed() == f">{expected}", f"{typed()!r}, not {expected!r}"
 
 
 async def strike(player_input, *chords, **more):

@@ -13,8 +13,8 @@ from eaas.emulation.rfb import RfbDisplay
 from eaas.emulation.x11.agent import Area
 from eaas.emulation.x11.connection import XConnection
 
-# Those of media keys, which no guest is sent.
-_SPARE_KEYCODES = range(208, 224)
+# No guest is sent these. They are the lowest, since Wine runs out of virtual keys for later ones.
+_SPARE_KEYCODES = sorted(set(range(93, 140)) - set(X_KEYCODES.values()))[:12]
 _ALT_FOR_META = {
     "AltLeft": "MetaLeft", "MetaLeft": "AltLeft", "AltRight": "MetaRight", "MetaRight": "AltRight",
 }  # fmt: skip
