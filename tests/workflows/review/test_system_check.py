@@ -13,7 +13,7 @@ from tests.support import until
 from tests.support.dos import assemble
 from tests.support.site import site_in_process
 
-ROUTE = "environments/windows-98/check"
+ROUTE = "environments/windows-3.11/check"
 
 
 @pytest.fixture(autouse=True)
@@ -38,7 +38,7 @@ async def test_a_sound_system_passes_with_pictures(installation, curator, tmp_pa
     async with site_in_process(installation) as site:
         refused = await site.call("POST", ROUTE, curator)
         assert refused.status == 409 and "needs a system disk" in refused.text
-        await supply(installation, "windows-98", "test", disk=system_disk(tmp_path))
+        await supply(installation, "windows-3.11", "test", disk=system_disk(tmp_path))
         assert (await site.call("GET", f"{ROUTE}/boots", curator)).status == 404
         assert (await site.call("POST", ROUTE)).status == 401
         assert (await site.call("POST", ROUTE, curator)).status == 202
@@ -57,16 +57,16 @@ async def test_a_sound_system_passes_with_pictures(installation, curator, tmp_pa
 
 
 async def test_a_system_that_hangs_at_its_picture_is_not_seen_to_boot(installation, tmp_path):
-    await supply(installation, "windows-98", "test", disk=system_disk(tmp_path, "-DHUNG"))
-    kept = await check_alone(installation, "windows-98", 3, "test")
+    await supply(installation, "windows-3.11", "test", disk=system_disk(tmp_path, "-DHUNG"))
+    kept = await check_alone(installation, "windows-3.11", 3, "test")
     assert {finding.answer for finding in kept.report.findings} == {"not seen"}
     assert "boots" in kept.pictures
 
 
 async def test_a_disk_without_a_system_does_not_boot(installation, tmp_path):
     (disk := tmp_path / "blank.img").write_bytes(bytes(1 << 20))
-    await supply(installation, "windows-98", "test", disk=disk)
-    boots, *rest = (await check_alone(installation, "windows-98", 120, "test")).report.findings
+    await supply(installation, "windows-3.11", "test", disk=disk)
+    boots, *rest = (await check_alone(installation, "windows-3.11", 120, "test")).report.findings
     assert boots.answer == "no" and "bootable" in boots.remark
     assert {finding.answer for finding in rest} == {"not seen"}
 

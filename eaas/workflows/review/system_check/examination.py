@@ -184,7 +184,8 @@ class Examination:
             await self._pause(LOADING)
         await self._insert("cdrom")
         if self._at_prompt:
-            await self._command("cls")
+            # Or the tries at later drives would push the answer off the screen.
+            await self._command("echo off\ncls")
             letters = " ".join(string.ascii_lowercase[3:])
             path = f"%d:{TEXT_FILE}"
             await self._command(f"for %d in ({letters}) do if exist {path} type {path}")
