@@ -1,5 +1,7 @@
 """Hard disks with just the sectors that say whether they can boot."""
 
+import struct
+
 
 def disk_of(path, sectors):
     with path.open("wb") as file:
@@ -16,7 +18,17 @@ def hfs(blessed):
 
 
 def mac_disk(header):
-    def entry(first, kind):
-        return (b"PM" + bytes(6) + first.to_bytes(4)).ljust(48, b"\0") + kind
+    return partition_map(8000) | {66: header}
 
-    return {0: b"ER", 1: entry(1, b"Apple_partition_map"), 2: entry(64, b"Apple_HFS"), 66: header}
+
+def partition_map(sectors):
+    """Apple's, for one volume that begins at sector 64."""
+
+    def entry(first, count, kind):
+        return struct.pack(">2s2x3I32x32s3I", b"PM", 2, first, count, kind, 0, count, 0x37)
+
+    return {
+        0: struct.pack(">2sHI", b"ER", 512, 64 + sectors),
+        1: entry(1, 63, b"Apple_partition_map"),
+        2: entry(64, sectors, b"Apple_HFS"),
+    }
