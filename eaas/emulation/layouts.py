@@ -104,11 +104,15 @@ def _table(layout: Layout) -> Mapping[str, Strokes]:
                 table.setdefault(composed, (stroke, *table[letter]))
     if layout.system not in ("dos", "windows"):
         return table
-    # Beyond ASCII, what xkeyboard-config has under AltGr is often not there in these systems.
+    # Beyond ASCII, what xkeyboard-config has under AltGr is often not there in these systems,
+    # and an accent there may be a dead key.
     return _by_number(layout, code_page) | {
         character: strokes
         for character, strokes in table.items()
-        if (character.isascii() or "AltRight" not in strokes[0].modifiers)
+        if (
+            (character.isascii() and character not in "`~^")
+            or "AltRight" not in strokes[0].modifiers
+        )
         and character not in _ONLY_IN_X.get(layout.name, "")
     }
 

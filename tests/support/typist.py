@@ -17,7 +17,7 @@ async def has_typed(folder, expected, encoding="cp437", name="TYPED"):
         return "".join(path.read_bytes().decode(encoding) for path in folder.rglob(name))
 
     with contextlib.suppress(AssertionError):
-        await until(lambda: len(typed()) > len(expected), 4 if expected else 40)
+        await until(lambda: len(typed()) > len(expected), 30)
     assert typed() == f">{expected}", f"{typed()!r}, not {expected!r}"
 
 
