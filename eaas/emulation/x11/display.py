@@ -57,7 +57,7 @@ class Keyboard:
         if self.swaps_alt_and_meta:
             code = _ALT_FOR_META.get(code, code)
         if down and code not in X_KEYCODES:
-            self._lent[code] = self._lent.pop(code, None) or self._lend(character_of(code))
+            self._lent[code] = self._lent.pop(code, 0) or self._lend(character_of(code))
         self._connection.key(X_KEYCODES.get(code) or self._lent[code], down)
 
     def _lend(self, character: str) -> int:
