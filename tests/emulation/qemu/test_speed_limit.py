@@ -2,13 +2,14 @@
 
 import time
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
 from eaas.emulation.work_settings import WorkSettings, apply_settings
-from tests.emulation.qemu.guests import boot_disk, word_at
+from tests.emulation.qemu.guests import boot_disk, press, shows, word_at
 from tests.support import until
-from tests.support.sessions import shipped_view_path, view_path
+from tests.support.sessions import Ear, shipped_view_path, view_path
 
 RESULT, BIOS_TICKS = 0x500, 0x46C
 TIMER_TICKS_IN_A_MILLISECOND = 1193.182
@@ -78,3 +79,11 @@ async def test_a_frozen_state_keeps_its_speed_and_its_clock_goes_on(
 
 def test_an_environment_without_a_limit_keeps_its_digest():
     assert "options" not in view_path(options={"speed_limit": "none"}).environment.document()
+
+
+async def test_sound_keeps_its_pitch(launch, probe):
+    emulator = await launch(view_path(probe, options={"speed_limit": 62}))
+    await shows(emulator)
+    ear = Ear(SimpleNamespace(emulator=emulator))
+    press(emulator, "KeyT")
+    await ear.hears(440)
