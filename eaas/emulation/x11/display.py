@@ -61,10 +61,10 @@ class Keyboard:
         self._connection.key(X_KEYCODES.get(code) or self._lent[code], down)
 
     def _lend(self, character: str) -> int:
-        if not self._lent:
-            # Wine misses a change of the map before its first key. This one has no meaning yet.
+        if not self._lent and "ShiftRight" not in self._held:
+            # Wine misses a change of the map before its first key.
             for down in True, False:
-                self._connection.key(_SPARE_KEYCODES[0], down)
+                self._connection.key(X_KEYCODES["ShiftRight"], down)
         if len(self._lent) < len(_SPARE_KEYCODES):
             keycode = _SPARE_KEYCODES[len(self._lent)]
         else:
