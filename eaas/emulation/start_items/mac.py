@@ -35,17 +35,20 @@ _OTHER_EJECTABLE = 5
 _MOST_SECONDS = 30
 
 
-def add_alias(sandbox: Sandbox, disk: Path, icon: Icon, path: str) -> None:
-    """A raw disk that is not HFS, or has no such folder, is left as it is."""
+def add_alias(sandbox: Sandbox, disk: Path, icon: Icon, path: str) -> bool:
+    """False if the attempt may have damaged the raw disk, which must then be copied again.
+
+    One that is not HFS, or has no such folder, is left as it is.
+    """
     if (hmount := HFSUTILS.find()) is None:
         log.warning("The work cannot start by itself: hfsutils is %s", HFSUTILS.absence())
-        return
+        return True
     try:
         # The catalogue has a colon where the Macintosh has a slash.
         names = [name.replace(":", "/") for name in (icon.volume, *path.split("/"))]
         encoded = [name.encode(icon.encoding or "mac-roman") for name in names]
     except (UnicodeEncodeError, LookupError):
-        return
+        return True
     kind, creator = (
         (code or "").encode("mac-roman", "replace").ljust(4, b"?")[:4]
         for code in (icon.type, icon.creator)
@@ -73,11 +76,15 @@ def add_alias(sandbox: Sandbox, disk: Path, icon: Icon, path: str) -> None:
 
         try:
             for folder in _FOLDERS if run("hmount", "disk") else ():
-                if run("hcopy", "-m", "alias", f":{folder}:".encode("mac-roman") + _NAME):
-                    _overwrite(disk, mark, finder_info)
-                    return
+                name = f":{folder}:".encode("mac-roman")
+                if run("hcd", name):
+                    if copied := run("hcopy", "-m", "alias", b":" + _NAME):
+                        _overwrite(disk, mark, finder_info)
+                    return copied
         except subprocess.TimeoutExpired:
             log.warning("The system disk could not be read, so the work will not start by itself")
+            return False
+    return True
 
 
 def _overwrite(disk: Path, mark: bytes, content: bytes) -> None:

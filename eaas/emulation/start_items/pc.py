@@ -130,9 +130,7 @@ def _batch(path: str, drives: str, verb: str) -> str:
 
 def _with_run(settings: str, program: str) -> str:
     """WIN.INI, with one more program in the `run` of its section `windows`."""
-    section = re.search(
-        r"(?im)^[ \t]*\[windows\][^\r\n]*((?:\r?\n(?![ \t]*\[)[^\r\n]*)*)", settings
-    )
+    section = _WINDOWS_SECTION.search(settings)
     if section is None:
         return f"[windows]\r\nrun={program}\r\n\r\n{settings}"
     line = re.compile(r"(?im)^[ \t]*run[ \t]*=([^\r\n]*)").search(settings, *section.span(1))

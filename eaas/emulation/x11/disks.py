@@ -60,12 +60,14 @@ class Disks:
             if layers := [*disk.base, *([Image(changes, "qcow2")] if changes else [])]:
                 await images.flatten(self._sandbox, layers, disk.path)
                 disk.path.chmod(0o600)
-                if disk.name == SYSTEM_DISK and (work := self._startup) and work.icon:
-                    await asyncio.to_thread(
-                        add_alias, self._sandbox, disk.path, work.icon, work.path
-                    )
+                if disk.name == SYSTEM_DISK and not await asyncio.to_thread(self._add_alias, disk):
+                    await images.flatten(self._sandbox, layers, disk.path)
             else:
                 await asyncio.to_thread(self._create_blank, disk)
+
+    def _add_alias(self, disk: Disk) -> bool:
+        work = self._startup
+        return not (work and work.icon) or add_alias(self._sandbox, disk.path, work.icon, work.path)
 
     def _create_blank(self, disk: Disk) -> None:
         if self._recipe.blank_disks == "fat16":

@@ -207,10 +207,10 @@ async def test_nvram_is_written_in_the_home_folder(tmp_path):
 
 
 def with_a_system(tmp_path, system, items, **fields):
-    volume = machfs.Volume()
-    volume[system] = machfs.Folder()
-    volume[system][items] = machfs.Folder()
-    disk = Image(write(tmp_path / "hfs", volume.write(2 << 20, desktopdb=False, bootable=False)))
+    disk = Image(write(tmp_path / "hfs", bytes(2 << 20)))
+    folders = [name.encode("mac-roman") for name in (f":{system}", f":{system}:{items}")]
+    for command in (["hformat", disk.path], ["hmkdir", *folders]):
+        subprocess.run(command, env={"HOME": tmp_path}, check=True, capture_output=True)
     startup = Startup(0, "Œuvre/Yes:No", icon=Icon("My CD", None, "APPL", "PJ93"))
     return dataclasses.replace(mac(tmp_path, **fields), system_disk=[disk], startup=startup)
 
@@ -239,3 +239,12 @@ async def test_the_private_disk_gets_an_alias_of_the_work(tmp_path, system, item
 async def test_no_alias_without_the_folder_or_against_the_option(tmp_path, items, options):
     view_path = with_a_system(tmp_path, "System Folder", items, options=options)
     assert b"Start the work" not in (await lay_out(view_path, tmp_path) / "system.img").read_bytes()
+
+
+async def test_a_disk_whose_catalogue_cannot_grow_is_left_whole(tmp_path):
+    view_path = with_a_system(tmp_path, "System Folder", "Startup Items")
+    volume = machfs.Volume()
+    volume["System Folder"] = machfs.Folder()
+    volume["System Folder"]["Startup Items"] = machfs.Folder()
+    full = write(tmp_path / "hfs", volume.write(2 << 20, desktopdb=False, bootable=False))
+    assert (await lay_out(view_path, tmp_path) / "system.img").read_bytes() == full.read_bytes()
