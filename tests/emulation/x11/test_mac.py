@@ -1,3 +1,4 @@
+import asyncio
 import dataclasses
 import shutil
 import struct
@@ -194,10 +195,14 @@ async def press_command_and_option(emulator, child):
 @pytest.mark.parametrize("id", ["mac-os-8", "mac-os-9"])
 async def test_sheepshaver_takes_the_prefs_and_its_refusal_becomes_advice(tmp_path, start, id):
     view_path = with_tracks(mac(tmp_path, id, rom_of_kind("Boot TNT")), tmp_path, (2, 182))
-    with pytest.raises(EmulatorFailed, match=r"does not support this ROM|mmap_min_addr") as failed:
-        await start(view_path)
+    try:
+        # A build with GTK may draw its screen before it shows its dialog.
+        output = (await asyncio.wait_for((await start(view_path)).wait(), 30)).output
+    except EmulatorFailed as error:
+        output = f"{error}\n{error.output}"
+    assert "does not support this ROM" in output or "mmap_min_addr" in output, output
     for complaint in ("Unknown", "Cannot open", "Unable to save"):
-        assert complaint not in failed.value.output
+        assert complaint not in output
 
 
 async def test_nvram_is_written_in_the_home_folder(tmp_path):
