@@ -38,7 +38,7 @@ async def changes_with_item(view_path: ViewPath, context: RunContext) -> Mapping
         return view_path.changes
     medium = view_path.media[startup.medium]
     drives = "A" if medium.kind == "floppy" else "DEFGH"
-    sources = [identity(file.path) for file in (*layers, medium)]
+    sources = [*(identity(layer.path) for layer in layers), identity(medium.path)]
     name = digest(runs[0], drives, startup.path, startup.short_path or "", *sources)
     sandbox, target = context.sandbox, context.folder / "start-item.qcow2"
 

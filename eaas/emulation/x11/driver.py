@@ -163,8 +163,9 @@ class X11Emulator(Emulator):
             self._x.screen, self._x.connection, self._recipe, absolute=not relative
         )
         self._cleanup.callback(self.display.close)
-        swaps = recipe.command_key_mark and await asyncio.to_thread(self._layout.swaps_command_key)
-        self.display.keyboard.swaps_alt_and_meta = bool(swaps)
+        if recipe.command_key_mark:
+            swaps = await asyncio.to_thread(self._layout.swaps_command_key)
+            self.display.keyboard.swaps_alt_and_meta = swaps
         self._windows = Windows(self._x.connection)
         self._rely_on("Its display", self._x.screen.run())
         self._rely_on("Its X server", self._windows.follow(self._window_changed))

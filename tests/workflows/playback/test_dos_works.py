@@ -1,6 +1,5 @@
 """DOS works from ingest to the screen, in the real DOSBox."""
 
-import asyncio
 import io
 import zipfile
 
@@ -113,8 +112,7 @@ async def test_loose_files_run_from_a_copy_of_which_only_changes_are_kept(
     assert (await site.call("POST", f"sessions/{session.id}/keep", token)).status == 204
     await session.call("DELETE")
     await prints(await site.play(work, token, changes=True), "again\nagain\n")
-    # In a thread, since the site may be in the middle of a write on this loop.
-    await asyncio.to_thread(eaas.json, "configure", work, "writable_copy=No")
+    eaas.json("configure", work, "writable_copy=No")
     await prints(await site.play(work), "SCORE not found.\nD:\\\ndone")
 
 
