@@ -1,6 +1,5 @@
 """Converting everything on an artifact's media. The catalogue alone says how far that has come."""
 
-import asyncio
 import contextlib
 import logging
 from collections.abc import Sequence
@@ -10,6 +9,7 @@ from sqlalchemy import delete, select, update
 from eaas.base.errors import BadInput, NotFound, Unavailable
 from eaas.base.models import Model
 from eaas.base.progress import Advance, Progress, unwatched
+from eaas.base.tasks import run_workers
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.copies import AccessCopy, CopyFailure
 from eaas.catalog.tables.jobs import Job
@@ -194,11 +194,4 @@ async def _convert_each(
             advance(1)
 
     # One more than can convert, so that reading and storing keep no converter waiting.
-    workers = [asyncio.create_task(work()) for _ in range(converter.parallel + 1)]
-    try:
-        await asyncio.gather(*workers)
-    finally:
-        for worker in workers:
-            if not worker.cancelling():
-                worker.cancel()
-        await asyncio.gather(*workers, return_exceptions=True)
+    await run_workers(work, converter.parallel + 1)

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from eaas.base.errors import Conflict, EaasError
 from eaas.base.models import Model
+from eaas.base.tasks import run_workers
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.jobs import Job
 from eaas.sessions.controller import Controller
@@ -150,14 +151,7 @@ async def _look_at_each(job: RunningJob, sessions: SpareSessions, tell: Tell) ->
             advance(1)
             tell(plan, id)
 
-    workers = [asyncio.create_task(work()) for _ in range(_at_once(job.arguments.get("at_once")))]
-    try:
-        await asyncio.gather(*workers)
-    finally:
-        for worker in workers:
-            if not worker.cancelling():
-                worker.cancel()
-        await asyncio.gather(*workers, return_exceptions=True)
+    await run_workers(work, _at_once(job.arguments.get("at_once")))
     return plan
 
 
