@@ -165,7 +165,7 @@ def parse(text: str, path: Path) -> list[_Track]:
 class _Parser:
     def __init__(self, text: str) -> None:
         self.line = 1
-        self._tokens = deque(
+        self._tokens: deque[tuple[int, str]] = deque(
             (number, token)
             for number, line in enumerate(text.split("\n"), 1)
             for token in _TOKEN.findall(line[:2000])
@@ -272,7 +272,7 @@ class _Parser:
         if not self._tokens:
             raise ValueError("it ends in the middle of a statement")
         self.line, token = self._tokens.popleft()
-        return str(token)
+        return token
 
 
 def _unquoted(token: str) -> str:
