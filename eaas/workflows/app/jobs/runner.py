@@ -33,6 +33,7 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 POLL_SECONDS = 2.0
+_WAITING_KINDS = select(Job.kind).filter_by(state="waiting").distinct()
 MOST_CRASHES = 3
 """After which a job is taken to be what kills its server."""
 _KEPT = timedelta(days=30)
@@ -249,9 +250,11 @@ class JobRunner:
                 await records.enqueue(transaction, job)
 
     async def _take(self) -> None:
+        async with self.installation.database.read() as transaction:
+            waiting = set(await transaction.scalars(_WAITING_KINDS))
         for name, kind in self._kinds.items():
             free = kind.at_once - sum(claim.kind == name for claim in self._claims.values())
-            if free < 1 or self._closing:
+            if name not in waiting or free < 1 or self._closing:
                 continue
             async with self.installation.database.read() as transaction:
                 if await transaction.scalar(_ready(name).limit(1)) is None:
