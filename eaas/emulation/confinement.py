@@ -19,7 +19,7 @@ from eaas.base.sandbox import Hardening, Overlay, Sandbox, sandbox_problem
 from eaas.base.settings import Settings
 from eaas.emulation.janitor import Janitor
 from eaas.emulation.process import Child
-from eaas.emulation.seccomp import compiled_filter
+from eaas.emulation.seccomp import compiled_filter, filter_file
 
 # Pages of programs and discs are left out: all sessions share them, and the kernel can drop them.
 _KILOBYTES = re.compile(rb"^(?:RssAnon|RssShmem|VmSwap|VmPTE):\s+(\d+)", re.MULTILINE)
@@ -129,9 +129,7 @@ class Confinement:
     ) -> Child:
         """Start a guest, which is held to the limits from now until it ends."""
         program = await asyncio.to_thread(compiled_filter)
-        with os.fdopen(os.memfd_create("seccomp"), "wb", buffering=0) as file:
-            file.write(program)
-            file.seek(0)
+        with filter_file(program) as descriptor:
             wrapped = await asyncio.to_thread(
                 self._sandbox.wrap,
                 [*self._resource_limits(), *command],
@@ -139,14 +137,14 @@ class Confinement:
                 writable=writable,
                 relocated=relocated,
                 overlays=overlays,
-                hardening=Hardening(file.fileno(), temporary_bytes=self._memory // 2),
+                hardening=Hardening(descriptor, temporary_bytes=self._memory // 2),
             )
             # Should the machine run out of memory all the same, the kernel kills guests first.
             guest = await Child.start(
                 [str(_CHOOM.require()), "--adjust", "1000", "--", *wrapped],
                 folder,
                 janitor,
-                descriptors=[file.fileno()],
+                descriptors=[descriptor],
                 variables=variables,
             )
         watchdog = asyncio.create_task(self._watch(guest))
@@ -179,14 +177,15 @@ class Confinement:
             await asyncio.sleep(_WATCH_SECONDS)
 
     def _find_breach(self, guest: int, others: set[int]) -> str | None:
-        own: list[int] = []
+        groups: dict[int, list[int]] = {group: [] for group in (guest, *others)}
         threads = memory = 0
-        for pid, group in members({guest, *others}):
+        for pid, group in members(groups):
             taken = consumption(pid)
             memory += taken.memory
+            groups[group].append(pid)
             if group == guest:
-                own.append(pid)
                 threads += taken.threads
-            if len(own) > PROCESSES or threads > THREADS:
+            if len(groups[guest]) > PROCESSES or threads > THREADS:
                 return _TOO_MANY
-        return _TOO_LARGE if memory + temporary_files(own) > self._memory else None
+        memory += sum(map(temporary_files, groups.values()))
+        return _TOO_LARGE if memory > self._memory else None

@@ -19,6 +19,18 @@ BYTES_PER_SECOND = SAMPLE_RATE * CHANNELS * 2
 Pixels = NDArray[np.uint32]
 """Rows of 0x00RRGGBB."""
 
+# A guest may draw without pause. VGA's 70 frames pass, and so do a few frames in a row.
+_FRAME_SECONDS, _FRAMES_IN_A_ROW = 1 / 72, 4
+
+
+class ReadingPace:
+    due = 0.0
+    """When the screen may next be read."""
+
+    def note(self, now: float) -> None:
+        earliest = now - _FRAMES_IN_A_ROW * _FRAME_SECONDS
+        self.due = min(max(self.due, earliest), now) + _FRAME_SECONDS
+
 
 class DisplayListener(Protocol):
     """Called on the event loop, so none of these may block."""
@@ -32,6 +44,9 @@ class DisplayListener(Protocol):
 
 
 class Display(ABC):
+    picture_age = 0.02
+    """About how long after the guest drew it the screen is read."""
+
     def __init__(self) -> None:
         self.pixels: Pixels = np.zeros((480, 640), np.uint32)
         """The screen now. It is changed in place: copy it before leaving the event loop."""
@@ -66,6 +81,10 @@ class Display(ABC):
     async def snapshot(self) -> Pixels:
         async with self.watched():
             return self.with_cursor()
+
+    def frame(self) -> Pixels:
+        """The screen now, which then stays as it is. Do not write to it."""
+        return self.pixels.copy()
 
     def with_cursor(self) -> Pixels:
         """A copy of the screen as a visitor sees it."""

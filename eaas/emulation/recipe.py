@@ -79,6 +79,8 @@ class Recipe(Model):
     """With `native`: it loads while its servers start, and waits for the X socket `display`."""
     agent: bool = False
     """A program of the emulator's folder runs beside the work; see `x11/agent.py`."""
+    mit_shm: bool = False
+    """Its X server offers MIT-SHM, for our sake. The emulator must cope when its own use fails."""
     opengl: bool = False
     """Its X server offers OpenGL, drawn in software, which is slow to load."""
     arguments: tuple[str, ...] = ()

@@ -8,13 +8,11 @@ from typing import Self
 
 import numpy as np
 
-from eaas.emulation.cursor import Cursor, Shape, read_shape
-from eaas.emulation.display import CHANNELS, SAMPLE_RATE, Display, Pixels
+from eaas.emulation.display import CHANNELS, SAMPLE_RATE, Display, Pixels, ReadingPace
 from eaas.emulation.keys import SCANCODES
 from eaas.emulation.socket_reader import SocketReader
 
 _RAW, _DESKTOP_SIZE, _POINTER_MODE, _EXTENDED_KEYS, _AUDIO = 0, -223, -257, -258, -259
-_CURSOR_WITH_ALPHA = -314
 _UPDATE, _BELL, _CUT_TEXT, _QEMU = 0, 2, 3, 255
 _AUDIO_DATA, _SIGNED_16_BIT = 2, 3
 _NO_MOVEMENT = 0x7FFF
@@ -24,8 +22,6 @@ _LARGEST_BACKLOG = 1 << 20
 # QEMU looks at the screen when input arrives, before the guest has answered, and then waits
 # 80 ms. More input shortly afterwards cuts that wait to 30 ms.
 _NUDGE_SECONDS = 0.008
-# A guest may draw without pause. VGA's 70 frames pass, and so do a few updates in a row.
-_UPDATE_SECONDS, _UPDATES_IN_A_ROW = 1 / 72, 4
 
 
 class RfbError(Exception):
@@ -40,7 +36,7 @@ class RfbDisplay(Display):
         self._position = (0, 0)
         self._buttons = 0
         self._nudge: asyncio.TimerHandle | None = None
-        self._update_due = 0.0
+        self._pace = ReadingPace()
 
     @classmethod
     async def connect(cls, connection: socket.socket) -> Self:
@@ -93,18 +89,6 @@ class RfbDisplay(Display):
         self._buttons = mask
         self._send_input(self._pointer_event())
 
-    def ask_for_cursor(self) -> None:
-        """Have its shape sent in place of being drawn.
-
-        Xvnc still draws it wherever `set_pointer` did not put it, as after a guest has moved it.
-        """
-        self._set_encodings(_CURSOR_WITH_ALPHA)
-
-    def set_pointer(self, x: int, y: int, buttons: int) -> None:
-        """Once only, so that a guest may move it on."""
-        if self._writer and self._writer.get_write_buffer_size() < _LARGEST_BACKLOG:
-            self._send(struct.pack(">BBHH", 5, buttons, x, y))
-
     def _pointer_event(self, dx: int = 0, dy: int = 0) -> bytes:
         x, y = self._position if self.absolute_pointer else (_NO_MOVEMENT + dx, _NO_MOVEMENT + dy)
         return struct.pack(">BBHH", 5, self._buttons, x, y)
@@ -145,12 +129,9 @@ class RfbDisplay(Display):
         await self._read(name_length)
         self.pixels = _blank(width, height)
         self._send(struct.pack(">B3xBBBBHHHBBB3x", 0, 32, 24, 0, 1, 255, 255, 255, 16, 8, 0))
-        self._set_encodings()
-        self._request_update(incremental=False)
-
-    def _set_encodings(self, *more: int) -> None:
-        encodings = (_RAW, _DESKTOP_SIZE, _POINTER_MODE, _EXTENDED_KEYS, _AUDIO, *more)
+        encodings = (_RAW, _DESKTOP_SIZE, _POINTER_MODE, _EXTENDED_KEYS, _AUDIO)
         self._send(struct.pack(f">BxH{len(encodings)}i", 2, len(encodings), *encodings))
+        self._request_update(incremental=False)
 
     def _request_update(self, *, incremental: bool) -> None:
         height, width = self.pixels.shape
@@ -158,10 +139,9 @@ class RfbDisplay(Display):
 
     def _request_next_update(self) -> None:
         now = time.monotonic()
-        earliest = now - _UPDATES_IN_A_ROW * _UPDATE_SECONDS
-        self._update_due = min(max(self._update_due, earliest), now) + _UPDATE_SECONDS
+        self._pace.note(now)
         asyncio.get_running_loop().call_later(
-            self._update_due - now, lambda: self._request_update(incremental=True)
+            self._pace.due - now, lambda: self._request_update(incremental=True)
         )
 
     async def _receive(self) -> bool:
@@ -178,11 +158,6 @@ class RfbDisplay(Display):
         elif kind != _BELL:
             raise RfbError(f"unknown message {kind}")
         return False
-
-    async def _read_shape(self, width: int, height: int, hot_x: int, hot_y: int) -> Shape | None:
-        if await self._unpack(">i") != (_RAW,):
-            raise RfbError("a cursor in an unknown encoding")
-        return read_shape(bytes(await self._read(width * height * 4)), width, height, hot_x, hot_y)
 
     async def _receive_update(self) -> bool:
         (count,) = await self._unpack(">xH")
@@ -201,8 +176,6 @@ class RfbDisplay(Display):
                 patches.append((x, y, patch.reshape(height, width)))
             elif encoding == _DESKTOP_SIZE:
                 screen, patches = _blank(width, height), []
-            elif encoding == _CURSOR_WITH_ALPHA:
-                self.publish_cursor(Cursor(await self._read_shape(width, height, x, y)))
             elif encoding == _POINTER_MODE:
                 self.publish_pointer_mode(absolute=bool(x))
             elif encoding == _AUDIO:
@@ -216,8 +189,7 @@ class RfbDisplay(Display):
         resized, self.pixels = screen is not self.pixels, screen
         for x, y, patch in patches:
             target = screen[y : y + patch.shape[0], x : x + patch.shape[1]]
-            target[:] = patch
-            target &= 0xFFFFFF
+            np.bitwise_and(patch, 0xFFFFFF, out=target)
         if patches and not resized:
             self._request_next_update()
         else:

@@ -5,13 +5,15 @@ namespaces and mounts; keyrings, BPF, io_uring, perf and userfaultfd; memfd and 
 memory belongs to no process; and `clone3`, whose flags a filter cannot read.
 """
 
+import contextlib
 import ctypes
 import errno
 import functools
+import os
 import platform
 import socket
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from eaas.base.errors import Unavailable
 
@@ -80,7 +82,10 @@ class _Comparison(ctypes.Structure):
     )
 
 
-def _rules() -> Iterator[tuple[str, int, _Comparison | None]]:
+_Rule = tuple[str, int, _Comparison | None]
+
+
+def _rules() -> Iterator[_Rule]:
     yield from ((name, _ALLOW, None) for name in _ALLOWED)
     yield from ((name, _ERRNO | errno.EPERM, None) for name in _REFUSED)
     yield from (("socket", _ALLOW, _Comparison(0, _EQUAL, family)) for family in _FAMILIES)
@@ -89,7 +94,27 @@ def _rules() -> Iterator[tuple[str, int, _Comparison | None]]:
 
 @functools.cache
 def compiled_filter() -> bytes:
-    """Blocks. The BPF program, for this machine's system calls and on x86-64 for i386's too."""
+    """Blocks."""
+    return _compile(_ERRNO | errno.ENOSYS, _rules())
+
+
+@functools.cache
+def no_memfd_filter() -> bytes:
+    """Blocks. For a server that works for a guest: it allows all else."""
+    return _compile(_ALLOW, [("memfd_create", _ERRNO | errno.ENOSYS, None)])
+
+
+@contextlib.contextmanager
+def filter_file(program: bytes) -> Iterator[int]:
+    """A descriptor from which bubblewrap can read it."""
+    with os.fdopen(os.memfd_create("seccomp"), "wb", buffering=0) as file:
+        file.write(program)
+        file.seek(0)
+        yield file.fileno()
+
+
+def _compile(otherwise: int, rules: Iterable[_Rule]) -> bytes:
+    """The BPF program, for this machine's system calls and on x86-64 for i386's too."""
     try:
         library = ctypes.CDLL("libseccomp.so.2")
     except OSError as error:
@@ -97,11 +122,11 @@ def compiled_filter() -> bytes:
             "libseccomp is not installed: on Debian or Ubuntu, run `sudo apt install libseccomp2`"
         ) from error
     library.seccomp_init.restype = ctypes.c_void_p
-    context = ctypes.c_void_p(library.seccomp_init(_ERRNO | errno.ENOSYS))
+    context = ctypes.c_void_p(library.seccomp_init(otherwise))
     try:
         if platform.machine() == "x86_64":
             _check(library.seccomp_arch_add(context, _ARCH_X86), "i386")
-        for name, action, comparison in _rules():
+        for name, action, comparison in rules:
             number = library.seccomp_syscall_resolve_name(name.encode())
             if number != _UNKNOWN_CALL:
                 conditions = (1, ctypes.byref(comparison)) if comparison else (0, None)

@@ -36,6 +36,11 @@ class SocketReader(asyncio.BufferedProtocol):
 
     async def read(self, length: int) -> memoryview:
         """Raises IncompleteReadError if the socket closes first."""
+        data = await self.peek(length)
+        self._start += length
+        return data
+
+    async def peek(self, length: int) -> memoryview:
         while self._end - self._start < length:
             if self._transport is None:
                 raise asyncio.IncompleteReadError(b"", length)
@@ -45,8 +50,7 @@ class SocketReader(asyncio.BufferedProtocol):
             self._arrived.clear()
             self._transport.resume_reading()
             await self._arrived.wait()
-        self._start += length
-        return self._buffer[self._start - length : self._start]
+        return self._buffer[self._start : self._start + length]
 
     def recycle(self) -> None:
         """Use the same memory again, since fresh pages cost more than the copy into them."""

@@ -39,6 +39,7 @@ options:
     default: true
     added_later: true
 x11:
+  mit_shm: true
   arguments: [--config, prefs]
   variables: [SDL_AUDIODRIVER=pulseaudio]
   files:

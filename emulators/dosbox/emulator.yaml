@@ -50,6 +50,7 @@ options:
     choices: [end, wait, prompt]
     default: wait
 x11:
+  mit_shm: true
   arguments: [-conf, dosbox.conf]
   variables: [SDL_AUDIODRIVER=pulse]
   files:

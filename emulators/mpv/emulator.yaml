@@ -14,6 +14,7 @@ options:
     type: boolean
     default: false
 x11:
+  mit_shm: true
   native: true
   media: drives
   all_media: true

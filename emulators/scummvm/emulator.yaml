@@ -8,6 +8,7 @@ programs:
     advice: on Debian or Ubuntu, run `sudo apt install scummvm`
     capabilities: [sound, pause, reset]
 x11:
+  mit_shm: true
   keyboard: characters
   media: files
   arguments:

@@ -25,6 +25,7 @@ downloads:
     url: https://registry.npmjs.org/@ruffle-rs/ruffle/-/ruffle-0.6.0.tgz
     sha256: f434cc95704c2cd594c8e0f06ae2dffa808b434da6723632c46b0e6a905c2a40
 x11:
+  mit_shm: true
   keyboard: characters
   native: true
   starts_early: true

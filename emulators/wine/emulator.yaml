@@ -26,6 +26,7 @@ options:
     type: boolean
     default: false
 x11:
+  mit_shm: true
   keyboard: characters
   native: true
   agent: true

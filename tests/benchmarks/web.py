@@ -3,31 +3,25 @@
 import asyncio
 import contextlib
 import time
+from functools import partial
 from pathlib import Path
 from statistics import median
 
 import psutil
 
-from eaas.base.sandbox import Sandbox
-from eaas.base.settings import Settings
 from eaas.client import Client, Picture
 from eaas.cluster.resources import guest_megabytes
-from eaas.emulation.emulator import RunContext
-from eaas.emulation.environment import Screen
-from eaas.emulation.janitor import Janitor
-from eaas.emulation.process import Child
-from eaas.emulation.x11.screen import start_x_server
+from tests.benchmarks.bare_screen import MAGENTA, bare_screen
 from tests.benchmarks.measure import Result
 from tests.emulation.x11.support import shipped
 from tests.support import processes_in
 from tests.support.browser_engine import flash_movie
 from tests.support.site import Command, Site
 
-_MAGENTA = 0xFF00FF
 _PLACE = (400, 400)
 _WORKS = {
     "index.htm": b'<body bgcolor="#ff00ff"><h1>A still page</h1>',
-    "movie.swf": flash_movie(_MAGENTA, 440),
+    "movie.swf": flash_movie(MAGENTA, 440),
 }
 # Drawn in software, as a session is.
 _BARE_VARIABLES = {"WEBKIT_DISABLE_COMPOSITING_MODE": "1", "NO_AT_BRIDGE": "1", "GDK_GL": "disable"}
@@ -80,36 +74,16 @@ async def _cost(site, id, seconds):
         return waited, 100 * used / seconds, megabytes
 
 
-@contextlib.asynccontextmanager
-async def _bare_engine(folder, page):
-    """With no sandbox and no sound server, on an X server that is running already."""
-    folder.mkdir()
-    async with contextlib.AsyncExitStack() as stack:
-        janitor = stack.enter_context(contextlib.closing(Janitor(folder)))
-        context = RunContext(folder, Sandbox(False), janitor, Settings())
-        x = await start_x_server(context, Screen(width=1024, height=768), stack, opengl=False)
-        stack.callback(asyncio.create_task(x.screen.run()).cancel)
-        await stack.enter_async_context(x.screen.watched())
-        variables = {"DISPLAY": f":{x.number}", "XAUTHORITY": str(x.authority), **_BARE_VARIABLES}
-        program = str(Path(__file__).with_name("bare_webkit.py"))
-
-        async def until_painted(painted):
-            async with asyncio.timeout(120):
-                while (x.screen.pixels[_PLACE] & 0xFFFFFF == _MAGENTA) != painted:
-                    await asyncio.sleep(0.005)
-
-        async def seconds():
-            start = time.perf_counter()
-            command = ["/usr/bin/python3", "-I", program, page.as_uri()]
-            child = await Child.start(command, folder, janitor, variables=variables)
-            try:
-                await until_painted(True)
-                return time.perf_counter() - start
-            finally:
-                await child.kill()
-                await until_painted(False)
-
-        yield seconds
+async def _bare_seconds(screen, page):
+    start = time.perf_counter()
+    program = str(Path(__file__).with_name("bare_webkit.py"))
+    child = await screen.start(["/usr/bin/python3", "-I", program, page.as_uri()], _BARE_VARIABLES)
+    try:
+        await screen.until_magenta(_PLACE)
+        return time.perf_counter() - start
+    finally:
+        await child.kill()
+        await screen.until_magenta(_PLACE, False)
 
 
 async def _measure(site, page, flash, folder, quick):
@@ -117,7 +91,8 @@ async def _measure(site, page, flash, folder, quick):
     _, still, page_megabytes = await _cost(site, page, seconds)
     flash_wait, sounding, flash_megabytes = await _cost(site, flash, seconds)
     ours, peers = [], []
-    async with _bare_engine(folder / "bare", folder / "index/index.htm") as bare:
+    async with bare_screen(folder / "bare", 1024, 768) as screen:
+        bare = partial(_bare_seconds, screen, folder / "index/index.htm")
         await bare()
         for _ in range(3 if quick else 11):
             peers.append(await bare())

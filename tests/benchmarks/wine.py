@@ -7,22 +7,15 @@ import shutil
 import time
 from statistics import median
 
-from eaas.base.sandbox import Sandbox
-from eaas.base.settings import Settings
 from eaas.client import Client, Picture
-from eaas.emulation.emulator import RunContext
-from eaas.emulation.environment import Screen
-from eaas.emulation.janitor import Janitor
 from eaas.emulation.priority import giving_way
-from eaas.emulation.process import Child
-from eaas.emulation.x11.screen import start_x_server
+from tests.benchmarks.bare_screen import bare_screen
 from tests.benchmarks.corpus import write_files
 from tests.benchmarks.measure import Result
 from tests.guests import director
 from tests.guests.windows import compiled
 from tests.support.site import Command, Site
 
-_MAGENTA = 0xFF00FF
 _PLACE = (100, 100)
 _SHOWS = {
     "Wine": lambda image: image.width > 200 and image.getpixel(_PLACE) == (255, 0, 255),
@@ -77,11 +70,9 @@ async def _session(site, id, shows):
 
 
 class _BareWine:
-    """With no sandbox and no sound server, on an X server that is running already."""
-
-    def __init__(self, folder, janitor, x):
-        self.folder, self._janitor, self._x = folder, janitor, x
-        (folder / "magenta.exe").write_bytes(compiled("magenta.c"))
+    def __init__(self, screen):
+        self.folder, self._screen = screen.folder, screen
+        (self.folder / "magenta.exe").write_bytes(compiled("magenta.c"))
 
     async def start(self, prefix, *command):
         variables = {
@@ -90,15 +81,8 @@ class _BareWine:
             "WINEDEBUG": "-all",
             "WINEDLLOVERRIDES": "mscoree=;mshtml=;winemenubuilder.exe=",
             "USER": "user",
-            "DISPLAY": f":{self._x.number}",
-            "XAUTHORITY": str(self._x.authority),
         }
-        return await Child.start(command, self.folder, self._janitor, variables=variables)
-
-    async def _until_painted(self, painted):
-        async with asyncio.timeout(120):
-            while (self._x.screen.pixels[_PLACE] & 0xFFFFFF == _MAGENTA) != painted:
-                await asyncio.sleep(0.005)
+        return await self._screen.start(command, variables)
 
     async def seconds(self, prefix):
         start = time.perf_counter()
@@ -107,31 +91,20 @@ class _BareWine:
         try:
             # As a session does, which matters on a busy machine.
             async with giving_way(wine.pid):
-                await self._until_painted(True)
+                await self._screen.until_magenta(_PLACE)
             return time.perf_counter() - start
         finally:
             # It ends the processes of this prefix alone.
             await (await self.start(prefix, "wineserver", "--kill")).wait()
             await wine.wait()
-            await self._until_painted(False)
-
-
-@contextlib.asynccontextmanager
-async def _bare_wine(folder):
-    folder.mkdir()
-    async with contextlib.AsyncExitStack() as stack:
-        janitor = stack.enter_context(contextlib.closing(Janitor(folder)))
-        context = RunContext(folder, Sandbox(False), janitor, Settings())
-        x = await start_x_server(context, Screen(width=800, height=600), stack, opengl=False)
-        stack.callback(asyncio.create_task(x.screen.run()).cancel)
-        await stack.enter_async_context(x.screen.watched())
-        yield _BareWine(folder, janitor, x)
+            await self._screen.until_magenta(_PLACE, False)
 
 
 async def _measure(site, works, folder, rounds):
     first = {key: await _session(site, id, _SHOWS[key[0]]) for key, id in works.items()}
     later, peers = {key: [] for key in works}, {"usual": [], "ours": []}
-    async with _bare_wine(folder / "bare") as bare:
+    async with bare_screen(folder / "bare", 800, 600) as screen:
+        bare = _BareWine(screen)
         await (await bare.start("usual", "sh", "-c", "wine wineboot -i; wineserver -w")).wait()
         (ours,) = site.command.data.glob("unpacked/folders/system-*/content")
         shutil.copytree(ours, bare.folder / "ours", symlinks=True)

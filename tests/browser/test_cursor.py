@@ -2,7 +2,6 @@
 
 import io
 import re
-import time
 
 import numpy as np
 from PIL import Image
@@ -95,10 +94,7 @@ async def test_the_browser_draws_the_cursor_and_all_others_still_see_it(
     await point(page, 660, 200)
     await looks(page, (631, 196, 640, 228))
 
-    # Where the guest itself puts it, the X server draws it, but not within the same second of its
-    # clock as the mouse's last move.
-    moved = int(time.time())
-    await until(lambda: int(time.time()) > moved + 1)
+    # Where the guest itself puts it, it is part of the picture.
     await session.press("KeyA")
     await sees(page, lambda pixels: (pixels[96:128, 492:524] == 255).all())
     await expect(page.locator(".guest-cursor")).to_be_hidden()

@@ -1,4 +1,4 @@
-"""The little of the X protocol that it takes to watch windows and to fake input.
+"""The little of the X protocol that it takes to watch windows, read the screen and fake input.
 
 Python's X libraries block, and an emulator that grabs its X server would then stop every session.
 """
@@ -9,6 +9,9 @@ import socket
 import struct
 from collections import deque
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from eaas.emulation.socket_reader import SocketReader
 
 AUTHORISATION = b"MIT-MAGIC-COOKIE-1"
 WM_NAME = 39
@@ -20,26 +23,49 @@ _GRAB_SERVER, _UNGRAB_SERVER, _CHANGE_KEYBOARD_MAPPING = 36, 37, 100
 _OPEN_FONT, _CREATE_GLYPH_CURSOR, _CURSOR, _ARROW = 45, 94, 1 << 14, 68
 _FAKE_INPUT, _KEY_PRESS, _BUTTON_PRESS, _MOTION, _RELATIVE = 2, 2, 4, 6, 1
 _EVENT_MASK, _POSITION, _POINTER_ROOT = 1 << 11, 0b11, 1
-_LARGEST_BACKLOG = _LARGEST_REPLY = 1 << 20
+_LARGEST_BACKLOG, _LARGEST_REPLY = 1 << 20, 1 << 26
+_EXTENSIONS = ("XTEST", "DAMAGE", "XFIXES", "MIT-SHM")
 # SDL takes a press within 2 ms of the key's release for auto-repeat, and drops both.
 _RESTRIKE_MS = 3
 
 
+Opcode = int | str
+"""Of a core request, or the name of an extension."""
+
+
+class _Extension(NamedTuple):
+    opcode: int
+    first_event: int
+
+
+class _Question(NamedTuple):
+    sequence: int
+    answer: Callable[[memoryview], object]
+    failed: Callable[[], object]
+
+
 class XConnection:
     root: int
+    size: tuple[int, int]
+    depth: int
 
-    def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        self._reader, self._writer = reader, writer
-        self._sequence = 0
-        self._xtest = 0
+    def __init__(
+        self, connection: socket.socket, reader: SocketReader, writer: asyncio.WriteTransport
+    ) -> None:
+        self._socket, self._reader, self._writer = connection, reader, writer
+        self._sequence = self._next_id = 0
+        self._extensions: dict[str, _Extension] = {}
+        self._listeners: dict[int, Callable[[bytes], None]] = {}
         self._just_released: int | None = None
         self._keys_down: set[int] = set()
-        self._questions: deque[tuple[int, Callable[[bytes], None]]] = deque()
+        self._questions: deque[_Question] = deque()
 
     @classmethod
     async def connect(cls, connection: socket.socket, cookie: bytes) -> "XConnection":
         """Takes over the socket."""
-        self = cls(*await asyncio.open_unix_connection(sock=connection))
+        loop = asyncio.get_running_loop()
+        writer, reader = await loop.create_unix_connection(SocketReader, sock=connection)
+        self = cls(connection, reader, writer)
         try:
             await self._handshake(cookie)
         except BaseException:
@@ -50,65 +76,94 @@ class XConnection:
     async def _handshake(self, cookie: bytes) -> None:
         lengths = struct.pack("<cxHHHH2x", b"l", 11, 0, len(AUTHORISATION), len(cookie))
         self._writer.write(lengths + _padded(AUTHORISATION) + _padded(cookie))
-        accepted, words = struct.unpack("<B5xH", await self._reader.readexactly(8))
-        setup = await self._reader.readexactly(4 * words)
+        accepted, words = struct.unpack("<B5xH", await self._reader.read(8))
+        setup = bytes(await self._reader.read(4 * words))
         if accepted != 1:
             raise ConnectionRefusedError(setup.decode(errors="replace"))
-        vendor, formats = struct.unpack_from("<H3xB", setup, 16)
-        (self.root,) = struct.unpack_from("<I", setup, 32 + vendor + -vendor % 4 + 8 * formats)
-        self._request(_QUERY_EXTENSION, 0, struct.pack("<H2x", 5) + _padded(b"XTEST"))
-        self._xtest = (await self._reader.readexactly(32))[9]
-        self._use_an_arrow(first_id=struct.unpack_from("<I", setup, 4)[0])
+        self._next_id, vendor, formats = struct.unpack_from("<4xI8xH3xB", setup)
+        screen = 32 + vendor + -vendor % 4 + 8 * formats
+        self.root, width, height, self.depth = struct.unpack_from("<I16xHH14xB", setup, screen)
+        self.size = (width, height)
+        for name in _EXTENSIONS:
+            body = struct.pack("<H2x", len(name)) + _padded(name.encode())
+            self.request(_QUERY_EXTENSION, 0, body)
+        for name in _EXTENSIONS:
+            present, opcode, first_event = (await self._reader.read(32))[8:11]
+            if present:
+                self._extensions[name] = _Extension(opcode, first_event)
+        self._use_an_arrow()
 
-    def _use_an_arrow(self, first_id: int) -> None:
+    def has(self, extension: str) -> bool:
+        return extension in self._extensions
+
+    def new_id(self) -> int:
+        self._next_id += 1
+        return self._next_id
+
+    def listen(self, extension: str, event: int, listener: Callable[[bytes], None]) -> None:
+        self._listeners[self._extensions[extension].first_event + event] = listener
+
+    def _use_an_arrow(self) -> None:
         """In place of X's cross, for a window that has no pointer of its own."""
-        font, cursor = first_id, first_id + 1
-        self._request(_OPEN_FONT, 0, struct.pack("<IH2x", font, 6) + _padded(b"cursor"))
+        font, cursor = self.new_id(), self.new_id()
+        self._offer(_OPEN_FONT, 0, struct.pack("<IH2x", font, 6) + _padded(b"cursor"))
         glyphs = struct.pack("<IIIHH", cursor, font, font, _ARROW, _ARROW + 1)
-        self._request(_CREATE_GLYPH_CURSOR, 0, glyphs + bytes(6) + b"\xff" * 6)
-        self._request(_CHANGE_ATTRIBUTES, 0, struct.pack("<III", self.root, _CURSOR, cursor))
+        self._offer(_CREATE_GLYPH_CURSOR, 0, glyphs + bytes(6) + b"\xff" * 6)
+        self._offer(_CHANGE_ATTRIBUTES, 0, struct.pack("<III", self.root, _CURSOR, cursor))
 
     async def next_event(self) -> bytes:
-        """Errors are passed over: they say only that a window has gone in the meantime."""
+        """The next that has no listener. Replies and listeners are served only meanwhile.
+
+        Most errors are passed over: they say only that a window has gone in the meantime.
+        """
         while True:
-            message = await self._reader.readexactly(32)
-            kind, sequence, words = struct.unpack_from("<BxHI", message)
-            if kind not in (_ERROR, _REPLY):
-                return message
-            if kind == _REPLY:
-                message += await self._reader.readexactly(min(4 * words, _LARGEST_REPLY))
-            if self._questions and self._questions[0][0] == sequence:
-                _, answer = self._questions.popleft()
+            self._reader.recycle()
+            kind, sequence, words = struct.unpack_from("<BxHI", await self._reader.peek(32))
+            if kind == _REPLY and 4 * words > _LARGEST_REPLY:
+                raise ConnectionAbortedError(f"a reply of {4 * words} bytes")
+            message = await self._reader.read(32 + 4 * words * (kind == _REPLY))
+            if listener := self._listeners.get(kind):
+                listener(bytes(message))
+            elif kind not in (_ERROR, _REPLY):
+                return bytes(message)
+            elif self._questions and self._questions[0].sequence == sequence:
+                _, answer, failed = self._questions.popleft()
                 if kind == _REPLY:
                     answer(message)
+                else:
+                    failed()
 
     def close(self) -> None:
-        self._writer.transport.abort()
+        self._writer.abort()
+        # An ended session is remembered, but not what was on its way.
+        self._reader = SocketReader()
+        self._listeners.clear()
+        self._questions.clear()
 
     def watch(self, window: int, events: int) -> None:
-        self._request(_CHANGE_ATTRIBUTES, 0, struct.pack("<III", window, _EVENT_MASK, events))
+        self._offer(_CHANGE_ATTRIBUTES, 0, struct.pack("<III", window, _EVENT_MASK, events))
 
     def move_to_corner(self, window: int) -> None:
-        self._request(_CONFIGURE, 0, struct.pack("<IH2xii", window, _POSITION, 0, 0))
+        self._offer(_CONFIGURE, 0, struct.pack("<IH2xii", window, _POSITION, 0, 0))
 
     def focus(self, window: int) -> None:
-        self._request(_SET_FOCUS, _POINTER_ROOT, struct.pack("<II", window, 0))
+        self._offer(_SET_FOCUS, _POINTER_ROOT, struct.pack("<II", window, 0))
 
     def ask_title(self, window: int, answer: Callable[[str], None]) -> None:
-        def read(reply: bytes) -> None:
-            answer(reply[32:].rstrip(b"\0").decode(errors="replace"))
+        def read(reply: memoryview) -> None:
+            answer(bytes(reply[32:]).rstrip(b"\0").decode(errors="replace"))
 
-        if self._request(_GET_PROPERTY, 0, struct.pack("<IIIII", window, WM_NAME, 0, 0, 64)):
-            self._questions.append((self._sequence, read))
+        if not self._is_full:
+            self.ask(_GET_PROPERTY, 0, struct.pack("<IIIII", window, WM_NAME, 0, 0, 64), read)
 
     @contextlib.contextmanager
     def server_grabbed(self) -> Iterator[None]:
         """The server answers no other client between the requests of the block."""
-        self._request(_GRAB_SERVER, 0, b"")
+        self._offer(_GRAB_SERVER, 0, b"")
         try:
             yield
         finally:
-            self._request(_UNGRAB_SERVER, 0, b"")
+            self._offer(_UNGRAB_SERVER, 0, b"")
 
     def key(self, keycode: int, down: bool) -> None:
         again = down and keycode == self._just_released
@@ -123,10 +178,13 @@ class XConnection:
     def map_key(self, keycode: int, keysym: int) -> None:
         """With Shift and without."""
         body = struct.pack("<BB2xII", keycode, 2, keysym, keysym)
-        self._request(_CHANGE_KEYBOARD_MAPPING, 1, body)
+        self._offer(_CHANGE_KEYBOARD_MAPPING, 1, body)
 
     def button(self, number: int, down: bool) -> None:
         self._fake(_BUTTON_PRESS + (not down), number)
+
+    def point(self, x: int, y: int) -> None:
+        self._fake(_MOTION, 0, x, y)
 
     def motion(self, dx: int, dy: int) -> None:
         self._fake(_MOTION, _RELATIVE, dx, dy)
@@ -142,16 +200,56 @@ class XConnection:
         droppable: bool = True,
     ) -> bool:
         event = struct.pack("<BB2xI12xhh8x", kind, detail, delay_ms, x, y)
-        return self._request(self._xtest, _FAKE_INPUT, event, droppable=droppable)
-
-    def _request(self, opcode: int, detail: int, body: bytes, *, droppable: bool = True) -> bool:
-        transport = self._writer.transport
-        is_full = transport.get_write_buffer_size() > _LARGEST_BACKLOG
-        if transport.is_closing() or (is_full and droppable):
+        if droppable and self._is_full:
             return False
-        self._sequence = (self._sequence + 1) & 0xFFFF
-        self._writer.write(struct.pack("<BBH", opcode, detail, 1 + len(body) // 4) + body)
+        self.request("XTEST", _FAKE_INPUT, event)
         return True
+
+    @property
+    def _is_full(self) -> bool:
+        """A server that a guest has grabbed reads nothing, and must not fill our memory."""
+        return self._writer.get_write_buffer_size() > _LARGEST_BACKLOG
+
+    def _offer(self, opcode: Opcode, detail: int, body: bytes) -> None:
+        if not self._is_full:
+            self.request(opcode, detail, body)
+
+    def request(self, opcode: Opcode, detail: int, body: bytes) -> None:
+        if not self._writer.is_closing():
+            self._writer.write(self._numbered(opcode, detail, body))
+
+    def ask(
+        self,
+        opcode: Opcode,
+        detail: int,
+        body: bytes,
+        answer: Callable[[memoryview], object],
+        failed: Callable[[], object] = lambda: None,
+    ) -> None:
+        """The reply holds only until `answer` returns."""
+        if not self._writer.is_closing():
+            self.request(opcode, detail, body)
+            self._questions.append(_Question(self._sequence, answer, failed))
+
+    async def reply(self, opcode: Opcode, detail: int, body: bytes) -> bytes | None:
+        """None for an error."""
+        future: asyncio.Future[bytes | None] = asyncio.get_running_loop().create_future()
+
+        def settle(reply: memoryview | None = None) -> None:
+            if not future.done():
+                future.set_result(None if reply is None else bytes(reply))
+
+        self.ask(opcode, detail, body, settle, settle)
+        return await future
+
+    def pass_descriptor(self, opcode: Opcode, detail: int, body: bytes, descriptor: int) -> None:
+        """Only just after connecting, since it overtakes requests that wait to be sent."""
+        socket.send_fds(self._socket, [self._numbered(opcode, detail, body)], [descriptor])
+
+    def _numbered(self, opcode: Opcode, detail: int, body: bytes) -> bytes:
+        self._sequence = (self._sequence + 1) & 0xFFFF
+        number = opcode if isinstance(opcode, int) else self._extensions[opcode].opcode
+        return struct.pack("<BBH", number, detail, 1 + len(body) // 4) + body
 
 
 def _padded(data: bytes) -> bytes:

@@ -1,4 +1,4 @@
-"""The guest's window as a display: picture and pointer go over RFB, and other input through X."""
+"""The guest's window as a display."""
 
 from fnmatch import fnmatchcase
 
@@ -6,12 +6,13 @@ import numpy as np
 
 from eaas.emulation import xkb
 from eaas.emulation.cursor import Cursor
-from eaas.emulation.display import Display
+from eaas.emulation.display import Display, Pixels
 from eaas.emulation.keys import X_KEYCODES, character_of
 from eaas.emulation.recipe import Control, Recipe
-from eaas.emulation.rfb import RfbDisplay
 from eaas.emulation.x11.agent import Area
+from eaas.emulation.x11.capture import Capture
 from eaas.emulation.x11.connection import XConnection
+from eaas.emulation.x11.cursor import XCursor
 
 # No guest is sent these. They are the lowest, since Wine runs out of virtual keys for later ones.
 _SPARE_KEYCODES = sorted(set(range(93, 140)) - set(X_KEYCODES.values()))[:12]
@@ -80,32 +81,34 @@ _MIDDLE = 2
 
 
 class WindowDisplay(Display):
+    picture_age = 0.004
+
     def __init__(
-        self, screen: RfbDisplay, connection: XConnection, recipe: Recipe, *, absolute: bool
+        self, capture: Capture, connection: XConnection, recipe: Recipe, *, absolute: bool
     ) -> None:
         super().__init__()
         self.absolute_pointer = absolute
         self.keyboard = Keyboard(connection, recipe)
+        self.x_cursor = XCursor(connection, self._cursor_changed)
         self.paused = False
         """Presses are then dropped, or X would deliver them all afterwards."""
-        self._screen = screen
+        self._capture = capture
         self._connection = connection
         self._area: Area | None = None
         self._corner = (0, 0)
         self._position = (0, 0)
         self._buttons = 0
         self._allowed_buttons = ~_MIDDLE if absolute and recipe.middle_button_grabs else ~0
-        screen.listeners.add(self)
-        if absolute:
-            screen.cursor_listeners.add(self._cursor_changed)
-            screen.ask_for_cursor()
+        self._painted_cursor = Cursor()
+        """One that the visitor's mouse did not place, and so is part of the picture."""
+        capture.on_change = self._show_frame
 
     def show(self, area: Area | None) -> None:
         """Without an area, the last picture stays."""
         if area != self._area:
             left, top = self._corner
             self._area, self._corner = area, area[:2] if area else self._corner
-            self.picture_changed()
+            self._capture.follow(area)
             # The pointer stays where it is on the screen, if that is still in the picture.
             x, y = self._position
             self.point(x + left - self._corner[0], y + top - self._corner[1])
@@ -114,23 +117,25 @@ class WindowDisplay(Display):
         self._area, self.cursor = None, Cursor()
         self.pixels = np.zeros((1, 1), np.uint32)
 
-    def picture_changed(self) -> None:
-        if self._area:
-            x, y, width, height = self._area
-            if (pixels := self._screen.pixels[y : y + height, x : x + width]).size:
-                if pixels.shape != self.pixels.shape:
-                    self.pixels = np.empty_like(pixels)
-                self.pixels[:] = pixels
-                self.publish_picture()
+    def frame(self) -> Pixels:
+        return self.pixels
+
+    def _show_frame(self) -> None:
+        if (pixels := self._capture.pixels) is not None:
+            if self._painted_cursor.shape:
+                pixels = pixels.copy()
+                self._painted_cursor.draw(pixels)
+            self.pixels = pixels
+            self.publish_picture()
 
     def _cursor_changed(self) -> None:
-        self.publish_cursor(Cursor(self._screen.cursor.shape, *self._position))
-
-    def pointer_mode_changed(self) -> None:
-        """Xvnc has no modes."""
-
-    def sound_played(self, pcm: bytes) -> None:
-        self.publish_sound(pcm)
+        shape, moved_to, painted = self.x_cursor.shape, self.x_cursor.moved_to, Cursor()
+        if shape and moved_to:
+            painted = Cursor(shape, moved_to[0] - self._corner[0], moved_to[1] - self._corner[1])
+        self.publish_cursor(Cursor(None if moved_to else shape, *self._position))
+        if painted != self._painted_cursor:
+            self._painted_cursor = painted
+            self._show_frame()
 
     def key(self, code: str, down: bool) -> None:
         if not down:
@@ -140,29 +145,24 @@ class WindowDisplay(Display):
 
     def point(self, x: int, y: int) -> None:
         if self.absolute_pointer and not self.paused:
-            height, width = self.pixels.shape
+            width, height = self._area[2:] if self._area else self.pixels.shape[::-1]
             self._position = (min(max(x, 0), width - 1), min(max(y, 0), height - 1))
-            self._send_pointer()
+            (left, top), (x, y) = self._corner, self._position
+            self.x_cursor.put(left + x, top + y)
             self._cursor_changed()
-
-    def _send_pointer(self) -> None:
-        (left, top), (x, y) = self._corner, self._position
-        self._screen.set_pointer(left + x, top + y, self._buttons)
 
     def move(self, dx: int, dy: int) -> None:
         if self.absolute_pointer:
             self.point(self._position[0] + dx, self._position[1] + dy)
         elif not self.paused:
-            self._connection.motion(dx, dy)
+            self.x_cursor.move(dx, dy)
 
     def buttons(self, mask: int) -> None:
         mask &= self._buttons if self.paused else self._allowed_buttons
         changed, self._buttons = mask ^ self._buttons, mask
-        if self.absolute_pointer:
-            # By the same way as the movement, or a click could overtake it.
-            if changed:
-                self._send_pointer()
-            return
+        if changed and self.x_cursor.moved_to:
+            # A click lands where the visitor's mouse is.
+            self.point(*self._position)
         for bit in range(_BUTTONS):
             if changed >> bit & 1:
                 self._connection.button(bit + 1, bool(mask >> bit & 1))

@@ -25,7 +25,6 @@ from eaas.emulation.images import ImageError
 from eaas.emulation.priority import giving_way
 from eaas.emulation.process import Child
 from eaas.emulation.recipe import Failure
-from eaas.emulation.rfb import RfbError
 from eaas.emulation.screen_text import read_screen
 from eaas.emulation.x11.agent import Agent, Area
 from eaas.emulation.x11.disks import Disks
@@ -40,7 +39,6 @@ from eaas.emulation.x11.windows import Window, Windows
 _START_SECONDS = 60
 # A window that is still black after this long is taken to show a black picture.
 _BLANK_SECONDS = 3
-_CURSOR_SIZE = 32
 _HIGHEST_DIALOG = 300
 _DIALOG_READINGS = 4
 _COULD_NOT_START = "The emulator could not start."
@@ -110,7 +108,7 @@ class X11Emulator(Emulator):
                 await self._prepare(creating)
                 (self._layout.folder / "sound").symlink_to(self._sound.socket)
                 await self._launch()
-        except (ImageError, RfbError, EOFError, OSError) as error:
+        except (ImageError, EOFError, OSError) as error:
             raise EmulatorFailed(_COULD_NOT_START, repr(error)) from error
 
     async def _prepare(self, creating: asyncio.Task[None]) -> None:
@@ -151,26 +149,23 @@ class X11Emulator(Emulator):
     async def _connect_servers(self) -> None:
         environment = self.view_path.environment
         await self._sound.start(self._cleanup)
-        recipe, screen = self._recipe, environment.display
-        depth = 16 if recipe.follows_screen_depth and screen.colour_depth in (15, 16) else 24
-        self._x = await start_x_server(
-            self.context, screen, self._cleanup, opengl=recipe.opengl, depth=depth
-        )
+        recipe = self._recipe
+        self._x = await start_x_server(self.context, environment.display, recipe, self._cleanup)
         relative = (
             environment.machine.pointer == "mouse" and "grab_pointer" in self._recipe.controls
         )
         self.display = WindowDisplay(
-            self._x.screen, self._x.connection, self._recipe, absolute=not relative
+            self._x.capture, self._x.connection, self._recipe, absolute=not relative
         )
         self._cleanup.callback(self.display.close)
         if recipe.command_key_mark:
             swaps = await asyncio.to_thread(self._layout.swaps_command_key)
             self.display.keyboard.swaps_alt_and_meta = swaps
         self._windows = Windows(self._x.connection)
-        self._rely_on("Its display", self._x.screen.run())
+        self._rely_on("Its cursor", self.display.x_cursor.follow())
         self._rely_on("Its X server", self._windows.follow(self._window_changed))
         self._rely_on("Its sound server", self._sound.child.wait())
-        await self._sound.listen(self.display.sound_played, self._cleanup)
+        await self._sound.listen(self.display.publish_sound, self._cleanup)
 
     def _rely_on(self, name: str, work: Coroutine[Any, Any, object]) -> None:
         def ended(task: asyncio.Task[object]) -> None:
@@ -274,20 +269,20 @@ class X11Emulator(Emulator):
 
     async def _end_on_dialog(self, dialog: Window) -> None:
         """The emulator prints nothing then, and would wait for a click for ever."""
-        text = ""
+        text, area = "", (0, 0, dialog.width, dialog.height)
         # It is drawn a moment after it appears, so it is read until it stays the same.
         for _ in range(_DIALOG_READINGS):
             await asyncio.sleep(_BLANK_SECONDS / 10)
-            pixels = self._x.screen.pixels[: dialog.height, : dialog.width].copy()
+            pixels = await self._x.capture.read(area)
             text = await asyncio.to_thread(read_screen, self.context.sandbox, pixels)
-            if text and (pixels == self._x.screen.pixels[: dialog.height, : dialog.width]).all():
+            if text and (pixels == await self._x.capture.read(area)).all():
                 break
         self._dialog_text = f"ERROR: {text or 'It showed a dialog, which could not be read.'}"
         self._latest.send_signal(signal.SIGKILL)
 
     def _has_drawn(self) -> bool:
-        pixels = self.display.pixels
-        return bool(pixels[_CURSOR_SIZE:].any() or pixels[:, _CURSOR_SIZE:].any())
+        pixels = self._x.capture.pixels
+        return pixels is not None and bool(pixels.any())
 
     def _is_ready(self) -> bool:
         ready_file = self._recipe.ready_file

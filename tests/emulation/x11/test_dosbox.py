@@ -3,6 +3,7 @@ import os
 import subprocess
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -124,7 +125,7 @@ async def test_a_note_is_heard(tmp_path, start, card):
     environment = shipped("dos", options={"gravis_ultrasound": card == "GUS"})
     emulator = await start(ViewPath(environment, [disc], startup=Startup(0, "A.COM")))
     heard = bytearray()
-    emulator.display.publish_sound = heard.extend
+    emulator.display.listeners.add(Mock(sound_played=heard.extend))
 
     def is_an_a():
         """In any octave, since an organ sounds several."""
@@ -162,7 +163,7 @@ async def test_a_guest_plays_an_audio_track_at_its_original_address(tmp_path, st
     disc = cd(disc_of(tmp_path / "disc.iso", {"PLAY.COM": program}), audio=tracks)
     emulator = await start(ViewPath(shipped("dos"), [disc], startup=Startup(0, "PLAY.COM")))
     heard = bytearray()
-    emulator.display.publish_sound = heard.extend
+    emulator.display.listeners.add(Mock(sound_played=heard.extend))
     press(emulator, "Space")
 
     def periods():
