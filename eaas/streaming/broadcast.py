@@ -5,7 +5,6 @@ made from the screen as it is by then. One that cannot keep up skips pictures an
 """
 
 import asyncio
-import contextlib
 import math
 import time
 from collections import deque
@@ -14,12 +13,10 @@ from collections.abc import Callable
 from eaas.emulation.display import Display
 from eaas.streaming import protocol
 from eaas.streaming.lossy import FULL_COLOUR, LOSSY, first_accepted
-from eaas.streaming.picture_encoder import SETTLE_SECONDS, Moment, PictureEncoder, whole
+from eaas.streaming.picture_encoder import SETTLE_SECONDS, Moment, PictureEncoder
 from eaas.streaming.sound import SoundEncoder, Timeline, piece_seconds
 from eaas.streaming.viewer import Viewer
 
-# An emulator's screen is read about this long after the guest drew it.
-_PICTURE_AGE = 0.02
 _MOTION_WINDOW = 0.4
 _SECONDS_BETWEEN_RESTARTS = 2
 _SPARING_BELOW = 1_000_000
@@ -52,7 +49,9 @@ class _Channel:
         self.viewers: list[Viewer] = []
         self._display = display
         self._picture_encoder = PictureEncoder(
-            first_accepted(LOSSY, accepted), first_accepted(FULL_COLOUR, accepted)
+            first_accepted(LOSSY, accepted),
+            first_accepted(FULL_COLOUR, accepted),
+            runs=protocol.LONG_RUNS in accepted,
         )
         self._piece_seconds = piece_seconds(accepted)
         self._timeline, self._sound = Timeline(self._piece_seconds), SoundEncoder(accepted)
@@ -60,6 +59,7 @@ class _Channel:
         self._stale = True
         self._restarted_at = -math.inf
         self._sound_rate = 0.0
+        self._settling: asyncio.TimerHandle | None = None
         self._woken = asyncio.Event()
         self.wake: Callable[[], None] = self._woken.set
         self.painting = asyncio.create_task(self._paint())
@@ -103,15 +103,18 @@ class _Channel:
                     viewer.send_sound(sound)
 
     async def _paint(self) -> None:
+        loop = asyncio.get_running_loop()
         while True:
             self._woken.clear()
             if not await self._step():
-                # Time alone can end a motion, or allow a restart.
-                with contextlib.suppress(TimeoutError):
-                    async with asyncio.timeout(
-                        SETTLE_SECONDS if self._picture_encoder.rough else None
-                    ):
-                        await self._woken.wait()
+                if self._picture_encoder.rough and not self._settling:
+                    self._settling = loop.call_later(SETTLE_SECONDS / 4, self._wake_to_settle)
+                await self._woken.wait()
+
+    def _wake_to_settle(self) -> None:
+        """Time alone can end a motion, or allow a restart."""
+        self._settling = None
+        self.wake()
 
     async def _step(self) -> bool:
         """Send what can be sent now, and say whether there was anything."""
@@ -128,16 +131,16 @@ class _Channel:
                 viewer.in_step = True
         elif behind and not picture_encoder.in_motion and picture_encoder.shown is not None:
             shown = picture_encoder.shown
-            patches = await asyncio.to_thread(whole, shown)
+            patches = await asyncio.to_thread(picture_encoder.whole, shown)
             for viewer in behind:
                 viewer.in_step = True
                 viewer.send_picture(protocol.Picture(now, shown.shape, patches))
-        if not (self._stale or picture_encoder.rough):
+        if not (self._stale or picture_encoder.sharpens(now)):
             return False
         self._stale = False
-        screen, at = self._display.pixels.copy(), self._display.changed_at - _PICTURE_AGE
-        if self._draws_cursor:
-            self._display.cursor.draw(screen)
+        display = self._display
+        screen = display.with_cursor() if self._draws_cursor else display.frame()
+        at = display.changed_at - display.picture_age
         changes = sum(now - change < _MOTION_WINDOW for change in self._changes)
         budget = max(leader.link.budget - self._sound_rate, leader.link.budget / 4)
         moment = Moment(now, changes / _MOTION_WINDOW, budget)

@@ -64,9 +64,12 @@ class FlowControl:
     def acknowledged(self, now: float, number: int) -> None:
         while self._in_flight and self._in_flight[0].number <= number:
             sent = self._in_flight.popleft()
+            self._bytes += sent.size
+            if not sent.is_picture and self._in_flight and self._in_flight[0].number <= number:
+                # Sound may be acknowledged only with what follows it, so its time says nothing.
+                continue
             self._note_round_trip(now, now - sent.at)
             self._least_queue = min(self._least_queue, now - sent.at - self.round_trip)
-            self._bytes += sent.size
             # The time for which the link was carrying this message and no other.
             self._busy += now - max(sent.at + self.round_trip, self._acknowledged_at)
             self._acknowledged_at = now

@@ -17,8 +17,14 @@ if TYPE_CHECKING:
 class LossyEncoder(ABC):
     """For one area of the screen, at no more than `rate` bytes for `pace` frames. It blocks."""
 
-    def __init__(self, area: Region, rate: float, pace: int) -> None:
+    has_constant_quality: ClassVar[bool] = False
+    """Whether it can leave the rate unheeded, which takes x264 little more than half the time."""
+
+    def __init__(
+        self, area: Region, rate: float, pace: int, constant_quality: bool = False
+    ) -> None:
         self.area, self.rate, self.pace = area, rate, pace
+        self.constant_quality = constant_quality
 
     @abstractmethod
     def encode(self, screen: Pixels) -> protocol.Patch:
@@ -42,11 +48,13 @@ class _Video(LossyEncoder):
     delta: ClassVar[int]
     pixel_format: ClassVar[str] = "yuv420p"
 
-    def __init__(self, area: Region, rate: float, pace: int) -> None:
+    def __init__(
+        self, area: Region, rate: float, pace: int, constant_quality: bool = False
+    ) -> None:
         # Imported here, since a server whose works are all still never needs it.
         import av
 
-        super().__init__(area, rate, pace)
+        super().__init__(area, rate, pace, constant_quality)
         context = cast("VideoCodecContext", av.CodecContext.create(self.codec, "w"))
         context.width, context.height, context.pix_fmt = area.width, area.height, self.pixel_format
         context.time_base = Fraction(1, pace)
@@ -73,19 +81,21 @@ class _Video(LossyEncoder):
 
 class H264(_Video):
     codec, key, delta = "libx264", protocol.H264_KEY, protocol.H264_DELTA
+    has_constant_quality = True
 
     def _options(self, bits: int) -> dict[str, str]:
-        return {
-            "preset": "superfast",
+        return self._effort(bits) | {
             "tune": "zerolatency",
             "profile": "main",
-            "crf": "22",
-            "maxrate": str(bits),
-            "bufsize": str(bits // 8),
             # Smaller blocks and finer motion each take a third more time, and here save nothing.
             "partitions": "none",
             "x264-params": "subme=0:scenecut=0:aq-mode=0:psy=0:weightp=0:chroma-qp-offset=-2",
         }
+
+    def _effort(self, bits: int) -> dict[str, str]:
+        if self.constant_quality:
+            return {"preset": "ultrafast", "qp": "22"}
+        return {"preset": "superfast", "crf": "22", "maxrate": str(bits), "bufsize": str(bits // 8)}
 
 
 class H264FullColour(H264):

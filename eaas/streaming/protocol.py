@@ -32,9 +32,12 @@ CURSOR = "cursor"
 """Accepted by a viewer that draws the cursor itself."""
 SHORT_SOUND = "short-sound"
 """Accepted by a viewer that takes sound in pieces of 10 ms."""
+LONG_RUNS = "runs"
+"""Accepted by a viewer that decodes RUNS."""
 
 PICTURE, SOUND, PROBE = 1, 2, 3
 PNG, JPEG, H264_KEY, H264_DELTA, VP8_KEY, VP8_DELTA, H264_444_KEY, H264_444_DELTA = range(1, 9)
+RUNS = 9
 PCM, OPUS, MU_LAW = 1, 2, 3
 _HEADER = struct.Struct("<BxxxId")
 

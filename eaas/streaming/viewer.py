@@ -25,7 +25,7 @@ class Viewer:
         colour = next((name for name in FULL_COLOUR if lossy and name in offered), "")
         sound = next((name for name in ("opus", "mulaw") if name in offered), "")
         self.accepted = frozenset({lossy, colour, sound} - {""})
-        self.accepted |= offered & {protocol.CURSOR, protocol.SHORT_SOUND}
+        self.accepted |= offered & {protocol.CURSOR, protocol.SHORT_SOUND, protocol.LONG_RUNS}
         self.plays = plays
         self.on_pointer_mode = on_pointer_mode
         self.link = FlowControl(round(1 / piece_seconds(self.accepted)))

@@ -48,3 +48,15 @@ def test_jitter_is_not_taken_for_a_slow_link():
     link = FlowControl()
     play(link, 10_000_000, 0, 60, jitter=0.04)
     assert link.budget > 500_000
+
+
+def test_sound_that_is_acknowledged_late_with_a_picture_is_no_sign_of_a_slow_link():
+    link = FlowControl()
+    first_budget = link.budget
+    for step in range(1000):
+        now = step / 100
+        link.sent(now, 2 * step, 130, is_picture=False)
+        if step % 10 == 9:
+            link.sent(now, 2 * step + 1, 9000, is_picture=True)
+            link.acknowledged(now + 0.002, 2 * step + 1)
+    assert link.budget > 5 * first_budget

@@ -98,6 +98,31 @@ def test_video_keeps_to_the_budget_at_any_pace(pace):
     assert 60_000 < sum(sizes[pace:]) < 110_000
 
 
+def test_video_drops_its_rate_control_only_while_the_link_has_room_for_it():
+    canvas, chance = Canvas("h264", 2_000_000), np.random.default_rng(1)
+
+    def keys_and_last_size(screens):
+        patches = [patch for screen in screens for patch in canvas.show(screen)]
+        return [patch.encoding for patch in patches].count(protocol.H264_KEY), len(patches[-1].data)
+
+    assert keys_and_last_size(map(waves, range(130)))[0] == 2
+    assert np.abs(np.asarray(canvas.image, int) - np.asarray(to_image(waves(129)))).mean() < 4
+    grain = (chance.integers(0, 1 << 24, (240, 320), np.uint32) for _ in range(30))
+    keys, size = keys_and_last_size(grain)
+    assert keys == 1
+    assert size < 30_000
+
+
+def test_a_screen_is_not_looked_at_again_until_its_motion_may_have_stopped():
+    canvas = Canvas("h264")
+    for number in range(3):
+        canvas.show(waves(number))
+    assert not canvas.picture_encoder.sharpens(canvas.now + 0.1)
+    assert canvas.picture_encoder.sharpens(canvas.now + 0.3)
+    canvas.settle(waves(2))
+    assert not canvas.picture_encoder.sharpens(canvas.now + 1)
+
+
 @pytest.mark.parametrize("lossy", ["h264", None])
 def test_light_motion_and_viewers_without_a_codec_stay_exact(lossy):
     canvas, screen = Canvas(lossy), np.zeros((240, 320), np.uint32)

@@ -35,7 +35,7 @@ _CLOSE_SECONDS = 2
 
 class StreamQuery(Model):
     accept: Annotated[str, Field(max_length=200)] = ""
-    """Besides PNG and PCM, between commas: h264, h264-444, vp8, jpeg, opus, mulaw, cursor."""
+    """Besides PNG and PCM, between commas: the names in docs/stream.md, such as h264 and opus."""
 
 
 class WatchLink(Model):

@@ -25,6 +25,7 @@ import { PROTOCOL, parse } from "./wire.js";
 
 const PING_MS = 2000;
 const UNANSWERED_PINGS = 4;
+const SOUNDS_PER_ACK = 5;
 const LONGEST_RETRY_MS = 4000;
 
 export class Connection {
@@ -39,6 +40,7 @@ export class Connection {
   #listener;
   #closing = new AbortController();
   #failures = 0;
+  #acknowledged = 0;
   #unanswered = 0;
   /** When each unanswered ping was sent. @type {number[]} */
   #pings = [];
@@ -102,6 +104,7 @@ export class Connection {
     };
     socket.onclose = () => this.#recover();
     [this.#socket, this.#playback, this.#unanswered, this.#pings] = [socket, playback, 0, []];
+    this.#acknowledged = 0;
   }
 
   #letGo() {
@@ -154,9 +157,13 @@ export class Connection {
     if (message.type === "sound") {
       playback.sound(message);
       this.#listener.sounded();
+      // An acknowledgement covers all before it, and each one costs the server time.
+      if (message.number - this.#acknowledged < SOUNDS_PER_ACK) return;
     }
     await playback.ready;
-    if (playback === this.#playback) this.send({ type: "ack", number: message.number });
+    if (playback !== this.#playback) return;
+    this.#acknowledged = message.number;
+    this.send({ type: "ack", number: message.number });
   }
 
   async #recover() {

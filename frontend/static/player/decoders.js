@@ -1,6 +1,11 @@
 /** Each encoding of the stream, and which of them this browser has. */
 
-/** @typedef {import("./wire.js").Region} Region */
+import { Runs } from "./runs.js";
+
+/**
+ * @typedef {import("./wire.js").Region} Region
+ * @typedef {ImageBitmap | VideoFrame | Runs} Decoded
+ */
 
 const VIDEO = new Map([
   ["h264", { codec: "avc1.4d0033", key: 3, delta: 4 }],
@@ -11,6 +16,7 @@ const STILLS = new Map([
   [1, "image/png"],
   [2, "image/jpeg"],
 ]);
+const RUNS = 9;
 const OPUS = { codec: "opus", sampleRate: 48000, numberOfChannels: 2 };
 const [PCM, MU_LAW] = [1, 3];
 const MU_LAW_LEVELS = Float32Array.from({ length: 256 }, (_, byte) => {
@@ -41,6 +47,7 @@ function videoConfig(codec) {
 /** WebCodecs is absent from older browsers, and from every page that came over plain HTTP. */
 export async function acceptedEncodings() {
   const names = ["jpeg", "mulaw", "short-sound"];
+  if ("DecompressionStream" in window) names.push("runs");
   /** @param {string} name @param {Promise<{ supported?: boolean }>} answer */
   const consider = async (name, answer) => {
     if ((await answer.catch(() => null))?.supported && !broken.has(name)) names.push(name);
@@ -79,8 +86,13 @@ export class PictureDecoder {
   /** The last encoding used. */
   name = "";
 
-  /** @param {Region} region @returns {Promise<ImageBitmap | VideoFrame>} */
-  async decode({ encoding, data }) {
+  /** @param {Region} region @returns {Promise<Decoded>} */
+  async decode(region) {
+    const { encoding, data } = region;
+    if (encoding === RUNS) {
+      this.name = "runs";
+      return Runs.decode(region);
+    }
     const type = STILLS.get(encoding);
     if (type) {
       this.name = type.slice(6);

@@ -2,6 +2,8 @@
 
 import { PictureDecoder, SoundDecoder } from "./decoders.js";
 
+/** @typedef {import("./decoders.js").Decoded} Decoded */
+
 // Sound that is a little late goes unnoticed, so a picture waits only for sound later than this.
 const UNNOTICED_LAG_MS = 35;
 const LONGEST_HOLD_MS = 500;
@@ -54,7 +56,7 @@ export class Playback {
     this.#undecoded++;
     this.#decoded = this.#decoded
       .then(async () => {
-        /** @type {(ImageBitmap | VideoFrame)[]} */
+        /** @type {Decoded[]} */
         const images = [];
         for (const region of picture.regions) {
           if (!this.#closed) images.push(await this.#pictures.decode(region));
@@ -70,7 +72,7 @@ export class Playback {
       .catch(this.#onBroken);
   }
 
-  /** @param {import("./wire.js").Picture} picture @param {(ImageBitmap | VideoFrame)[]} images */
+  /** @param {import("./wire.js").Picture} picture @param {Decoded[]} images */
   async #show(picture, images) {
     const wait = (this.#speaker.untilHeard(picture.at) ?? 0) - UNNOTICED_LAG_MS;
     if (wait > 2) {
@@ -80,7 +82,7 @@ export class Playback {
       this.#screen.draw(picture, images);
       this.#meter.drew(this.#speaker.untilHeard(picture.at));
     }
-    for (const image of images) image.close();
+    for (const image of images) if ("close" in image) image.close();
   }
 
   close() {

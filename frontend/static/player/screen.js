@@ -1,6 +1,7 @@
 /** The guest's picture on a canvas of its own resolution. */
 
 import { Cursor } from "./cursor.js";
+import { Runs } from "./runs.js";
 
 // These modes filled a 4:3 monitor, so their pixels were taller than wide.
 const TALL_PIXELS = new Set(["320x200", "640x200", "640x350", "640x400", "720x350", "720x400"]);
@@ -21,13 +22,15 @@ export class Screen {
 
   /**
    * @param {import("./wire.js").Picture} picture
-   * @param {CanvasImageSource[]} images One for each of its regions.
+   * @param {import("./decoders.js").Decoded[]} images One for each of its regions.
    */
   draw({ width, height, regions }, images) {
     if (this.#canvas.width !== width || this.#canvas.height !== height) this.#resize(width, height);
     this.#context.imageSmoothingEnabled = false;
     for (const [place, region] of regions.entries()) {
-      this.#context.drawImage(images[place], region.x, region.y, region.width, region.height);
+      const image = images[place];
+      if (image instanceof Runs) image.draw(this.#context);
+      else this.#context.drawImage(image, region.x, region.y, region.width, region.height);
     }
   }
 
