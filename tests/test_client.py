@@ -36,7 +36,9 @@ async def client(site, token):
 
 
 async def test_the_documented_example(site, token, client, tmp_path):
-    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/client.md").read_text(), re.S)[1]
+    example = re.search(
+        r"```python\n(.*?)```", (ROOT / "docs/reference/client.md").read_text(), re.S
+    )[1]
     example += "assert not {'eaas.base', 'eaas.web', 'sqlalchemy', 'numpy'} & sys.modules.keys()"
     disc = ROOT / "environments/demo/thread-harp/thread-harp.iso"
     result = await asyncio.to_thread(

@@ -1,4 +1,4 @@
-# eaas with PostgreSQL, behind Caddy, which gets the certificate. See docs/deploying.md.
+# eaas with PostgreSQL, behind Caddy, which gets the certificate. See docs/administrators/deploying.md.
 
 name: eaas
 

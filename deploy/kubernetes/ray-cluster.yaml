@@ -1,4 +1,4 @@
-# The head, and the nodes that run sessions. Needs the KubeRay operator; see docs/deploying.md.
+# The head, and the nodes that run sessions. Needs the KubeRay operator; see docs/administrators/deploying.md.
 apiVersion: ray.io/v1
 kind: RayCluster
 metadata:

@@ -183,5 +183,6 @@ def _try(bwrap: Path) -> str | None:
         return None
     return (
         f"bubblewrap cannot make a sandbox ({trial.stderr.strip()}): allow it user namespaces; "
-        "Ubuntu 24.04 and later need an AppArmor profile for that (see docs/security.md)"
+        "Ubuntu 24.04 and later need an AppArmor profile for that "
+        "(see docs/administrators/security.md)"
     )

@@ -1,4 +1,4 @@
-"""Pictures and sound from the WebSocket, as docs/stream.md describes them."""
+"""Pictures and sound from the WebSocket, as docs/reference/stream.md describes them."""
 
 import asyncio
 import contextlib

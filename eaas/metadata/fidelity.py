@@ -1,4 +1,4 @@
-"""How faithfully an artifact runs, by the rule in docs/evaluation.md."""
+"""How faithfully an artifact runs, by the rule in docs/reference/rating.md."""
 
 import math
 from collections.abc import Collection, Sequence

@@ -1,4 +1,4 @@
-# The terms for evaluating CD-ROM art. docs/evaluation.md says how to make your own.
+# The terms for evaluating CD-ROM art. docs/reference/rating.md says how to make your own.
 format: 1
 id: cd-rom-art-1
 

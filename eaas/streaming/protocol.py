@@ -1,4 +1,4 @@
-"""The stream's messages, as docs/stream.md describes them."""
+"""The stream's messages, as docs/reference/stream.md describes them."""
 
 import struct
 from typing import Annotated, Literal, NamedTuple

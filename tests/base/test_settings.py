@@ -25,5 +25,5 @@ def test_a_mistake_names_where_it_was_made(tmp_path, monkeypatch):
 
 
 def test_the_manual_has_every_setting():
-    manual = (ROOT / "docs/settings.md").read_text()
+    manual = (ROOT / "docs/administrators/settings.md").read_text()
     assert [name for name in Settings.model_fields if f"`{name}`" not in manual] == []

@@ -73,7 +73,7 @@ async def test_a_session_is_counted_listed_and_ended(installation, probe):
     ended = ("eaas_sessions_ended_total", "dismissed")
     assert (during[ended], after[ended], after["eaas_site_places_taken",]) == (0, 1, 0)
     assert session.id not in str(after)
-    manual = (ROOT / "docs/monitoring.md").read_text()
+    manual = (ROOT / "docs/administrators/monitoring.md").read_text()
     ours = {name for name, *_ in during if name.startswith("eaas_")}
     parts = ("_bucket", "_count", "_sum", "_created")
     assert [name for name in ours if not name.endswith(parts) and f"`{name}`" not in manual] == []

@@ -44,5 +44,7 @@ def test_a_description_survives_being_stored(tmp_path):
 
 
 def test_the_manuals_example_is_valid():
-    example = re.search(r"```yaml\n(.*?)```", (ROOT / "docs/environments.md").read_text(), re.S)
+    example = re.search(
+        r"```yaml\n(.*?)```", (ROOT / "docs/reference/environments.md").read_text(), re.S
+    )
     assert parse_yaml(example[1], "manual").validate(Environment).system_disk

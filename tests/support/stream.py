@@ -1,4 +1,4 @@
-"""A client for the stream, written from docs/stream.md alone."""
+"""A client for the stream, written from docs/reference/stream.md alone."""
 
 import contextlib
 import io

@@ -77,7 +77,7 @@ def nodes(data: Data = None, as_json: Json = False) -> None:
     if as_json:
         print_json(found)
     elif not found:
-        tell("There is no node. See docs/cluster.md.")
+        tell("There is no node. See docs/administrators/cluster.md.")
     else:
         rows = (
             (n.name, "drained" if n.drained else "open", n.sessions, n.memory_mb, *n.emulators)

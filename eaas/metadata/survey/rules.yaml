@@ -1,4 +1,4 @@
-# Which elements answer which requirement. docs/survey.md describes the fields.
+# Which elements answer which requirement. docs/reference/mets.md describes the fields.
 format: 1
 schemas:
   - id: mets

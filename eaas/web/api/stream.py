@@ -35,7 +35,7 @@ _CLOSE_SECONDS = 2
 
 class StreamQuery(Model):
     accept: Annotated[str, Field(max_length=200)] = ""
-    """Besides PNG and PCM, between commas: the names in docs/stream.md, such as h264 and opus."""
+    """Besides PNG and PCM, between commas: the names in docs/reference/stream.md, such as h264."""
 
 
 class WatchLink(Model):
@@ -66,7 +66,7 @@ async def get_stream_status(context: RequestContext, id: str) -> SessionStatus:
 async def open_stream(
     context: RequestContext, id: str, query: StreamQuery
 ) -> web.WebSocketResponse:
-    """The WebSocket that carries picture and sound down and input up (see docs/stream.md)."""
+    """The WebSocket for picture and sound down and input up (see docs/reference/stream.md)."""
     watched = await _watched(context, id)
     session = watched or context.session(id, ended=True)
     if not watched and session.players >= MOST_PLAYERS:

@@ -1,4 +1,4 @@
-# What the software of 1995 to 2005 reads, and what stands in for what. See docs/needs.md.
+# What the software of 1995 to 2005 reads, and what stands in for what. See docs/reference/dependencies.md.
 format: 1
 
 # A product's versions are given oldest first, and each stands in for those before it.
@@ -42,7 +42,7 @@ includes:
   - {module: "emulator:scummvm", has: [QuickTime 3, Video for Windows], source: model-labelled}
   - {module: "emulator:wine", has: [Video for Windows], source: model-labelled}
 
-# `when` names keys of a file's metadata (docs/characterisation.md), or `puid`.
+# `when` names keys of a file's metadata (docs/reference/characterisation.md), or `puid`.
 formats:
   - {name: QuickTime movie, when: {container: quicktime}, needs: [QuickTime], played_as: quicktime, source: "http://xhelmboyx.tripod.com/"}
   - {name: Sorenson Video, when: {container: quicktime, video_codec: svq1}, needs: [QuickTime 3], source: "http://www.hcs.harvard.edu/~tabanger/sorenson/"}

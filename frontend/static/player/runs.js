@@ -1,4 +1,4 @@
-/** The encoding `runs`, as docs/stream.md describes it. */
+/** The encoding `runs`, as docs/reference/stream.md describes it. */
 
 /** @typedef {import("./wire.js").Region} Region */
 

@@ -1,4 +1,4 @@
-/** The stream's binary messages, as docs/stream.md describes them. */
+/** The stream's binary messages, as docs/reference/stream.md describes them. */
 
 /**
  * @typedef {Uint8Array<ArrayBuffer>} Bytes

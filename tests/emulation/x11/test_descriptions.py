@@ -18,7 +18,7 @@ from tests.support import ROOT, until
 @pytest.fixture
 def example(tmp_path, monkeypatch):
     """The files of the manual's worked example."""
-    page = (ROOT / "docs" / "adding-an-emulator.md").read_text()
+    page = (ROOT / "docs/reference/adding-an-emulator.md").read_text()
     for name, content in re.findall(r"(?ms)^`([\w./-]+)`:\n\n```\w*\n(.*?)^```", page):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(content)

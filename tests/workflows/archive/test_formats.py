@@ -46,7 +46,7 @@ def key_of(element):
 
 def test_the_published_schema_is_current():
     kept = json.loads((ROOT / "docs/export.schema.json").read_text())
-    assert kept == json_schema(), "see “Changing the format” in docs/export.md"
+    assert kept == json_schema(), "see “Development” in docs/reference/architecture.md"
 
 
 @given(
