@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import secrets
 import shutil
 import socket
@@ -45,6 +46,8 @@ class SessionActor:
     """If Ray kills it, as it does when its gateway dies, the janitor cleans up."""
 
     def __init__(self) -> None:
+        # A full collection of all that was imported would hold up the sound.
+        gc.freeze()
         self._stack = contextlib.AsyncExitStack()
         self._secret = secrets.token_urlsafe(32)
         self._emulator: Emulator | None = None

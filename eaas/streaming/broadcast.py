@@ -19,6 +19,7 @@ from eaas.streaming.viewer import Viewer
 
 _MOTION_WINDOW = 0.4
 _SECONDS_BETWEEN_RESTARTS = 2
+_SOUNDING_SECONDS = 3
 _SPARING_BELOW = 1_000_000
 
 
@@ -58,7 +59,7 @@ class _Channel:
         self._changes: deque[float] = deque(maxlen=40)
         self._stale = True
         self._restarted_at = -math.inf
-        self._sound_rate = 0.0
+        self._sound_rate, self._sounded_at = 0.0, -math.inf
         self._settling: asyncio.TimerHandle | None = None
         self._woken = asyncio.Event()
         self.wake: Callable[[], None] = self._woken.set
@@ -97,6 +98,7 @@ class _Channel:
             return
         sparing = watching[0].link.budget < _SPARING_BELOW
         for piece in self._timeline.add(pcm, time.monotonic()):
+            self._sounded_at = piece.at
             for sound in self._sound.encode(piece, sparing=sparing):
                 self._sound_rate += (len(sound.data) / self._piece_seconds - self._sound_rate) / 10
                 for viewer in watching:
@@ -143,7 +145,9 @@ class _Channel:
         at = display.changed_at - display.picture_age
         changes = sum(now - change < _MOTION_WINDOW for change in self._changes)
         budget = max(leader.link.budget - self._sound_rate, leader.link.budget / 4)
-        moment = Moment(now, changes / _MOTION_WINDOW, budget)
+        moment = Moment(
+            now, changes / _MOTION_WINDOW, budget, now - self._sounded_at < _SOUNDING_SECONDS
+        )
         patches = await asyncio.to_thread(picture_encoder.paint, screen, moment)
         for viewer in self.viewers if patches else []:
             keeps_up = viewer is leader or (not viewer.hidden and viewer.link.takes_picture(now))

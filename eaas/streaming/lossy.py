@@ -3,7 +3,7 @@
 import io
 from abc import ABC, abstractmethod
 from fractions import Fraction
-from typing import TYPE_CHECKING, ClassVar, cast
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, cast
 
 from eaas.emulation.display import Pixels, to_image
 from eaas.streaming import protocol
@@ -14,17 +14,24 @@ if TYPE_CHECKING:
     from av.video.codeccontext import VideoCodecContext
 
 
+class Allowance(NamedTuple):
+    rate: float
+    """Bytes for `pace` frames."""
+    pace: int
+    burst_seconds: float
+    """How much of the rate one frame may take."""
+    constant_quality: bool = False
+
+
 class LossyEncoder(ABC):
-    """For one area of the screen, at no more than `rate` bytes for `pace` frames. It blocks."""
+    """For one area of the screen. It blocks."""
 
     has_constant_quality: ClassVar[bool] = False
     """Whether it can leave the rate unheeded, which takes x264 little more than half the time."""
 
-    def __init__(
-        self, area: Region, rate: float, pace: int, constant_quality: bool = False
-    ) -> None:
-        self.area, self.rate, self.pace = area, rate, pace
-        self.constant_quality = constant_quality
+    def __init__(self, area: Region, allowance: Allowance) -> None:
+        self.area = area
+        self.rate, self.pace, self.burst_seconds, self.constant_quality = allowance
 
     @abstractmethod
     def encode(self, screen: Pixels) -> protocol.Patch:
@@ -48,22 +55,20 @@ class _Video(LossyEncoder):
     delta: ClassVar[int]
     pixel_format: ClassVar[str] = "yuv420p"
 
-    def __init__(
-        self, area: Region, rate: float, pace: int, constant_quality: bool = False
-    ) -> None:
+    def __init__(self, area: Region, allowance: Allowance) -> None:
         # Imported here, since a server whose works are all still never needs it.
         import av
 
-        super().__init__(area, rate, pace, constant_quality)
+        super().__init__(area, allowance)
         context = cast("VideoCodecContext", av.CodecContext.create(self.codec, "w"))
         context.width, context.height, context.pix_fmt = area.width, area.height, self.pixel_format
-        context.time_base = Fraction(1, pace)
-        context.framerate = Fraction(pace)
+        context.time_base = Fraction(1, self.pace)
+        context.framerate = Fraction(self.pace)
         context.thread_count, context.gop_size = 1, 10**6
         # BT.601 with sRGB's primaries and curve, so that a browser converts back and no further.
         context.colorspace, context.color_range = 6, 1
         context.color_primaries, context.color_trc = 1, 13
-        context.options = self._options(int(rate * 8))
+        context.options = self._options(int(self.rate * 8))
         self._context, self._count = context, 0
         self._converter = Converter(area.width, area.height, self.pixel_format)
 
@@ -95,7 +100,12 @@ class H264(_Video):
     def _effort(self, bits: int) -> dict[str, str]:
         if self.constant_quality:
             return {"preset": "ultrafast", "qp": "22"}
-        return {"preset": "superfast", "crf": "22", "maxrate": str(bits), "bufsize": str(bits // 8)}
+        return {
+            "preset": "superfast",
+            "crf": "22",
+            "maxrate": str(bits),
+            "bufsize": str(int(bits * self.burst_seconds)),
+        }
 
 
 class H264FullColour(H264):
@@ -115,7 +125,9 @@ class Vp8(_Video):
             "lag-in-frames": "0",
             "qmin": "10",
             **dict.fromkeys(("b", "minrate", "maxrate"), str(bits)),
-            **dict.fromkeys(("bufsize", "rc_init_occupancy"), str(bits // 5)),
+            **dict.fromkeys(
+                ("bufsize", "rc_init_occupancy"), str(int(1.6 * bits * self.burst_seconds))
+            ),
         }
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from eaas.emulation.display import Pixels
 from eaas.streaming import protocol
 from eaas.streaming.colour import has_fine_colour
-from eaas.streaming.lossy import LossyEncoder
+from eaas.streaming.lossy import Allowance, LossyEncoder
 from eaas.streaming.png import encode_region
 from eaas.streaming.regions import Region, changed_regions, covering
 from eaas.streaming.runs import encode_runs
@@ -23,7 +23,8 @@ _SLOW_PACE, _QUICK_PACE, _QUICK_FROM = 33, 70, 42
 _FRAMES_COUNTED = 12
 # On such a link, one frame that is far too large is soon through.
 _AMPLE_BUDGET, _SMALL_SHARE = 800_000, 0.4
-_LONGEST_EXACT_SECONDS = 0.1
+# Sound waits behind a picture on the link, and the player conceals only a short gap.
+_SILENT_BURST, _SOUNDING_BURST = 0.12, 0.045
 _STRIP_SECONDS = 0.03
 _STILL_FRACTION = 0.02
 _SAMPLED_EVERY = 15
@@ -37,6 +38,12 @@ class Moment(NamedTuple):
     changes_per_second: float
     budget: float
     """Bytes a second."""
+    sounding: bool = False
+
+    @property
+    def burst_seconds(self) -> float:
+        """For how long one picture may take up the link."""
+        return _SOUNDING_BURST if self.sounding else _SILENT_BURST
 
 
 class PictureEncoder:
@@ -116,7 +123,7 @@ class PictureEncoder:
         if not (self._kind and patches):
             return False
         if moment.changes_per_second < _MOTION_PER_SECOND:
-            return _size(patches) > moment.budget * _LONGEST_EXACT_SECONDS
+            return _size(patches) > moment.budget * moment.burst_seconds
         allowed = min(moment.budget * 0.6, _EXACT_BYTES_PER_SECOND)
         return _size(patches) * moment.changes_per_second > allowed
 
@@ -126,7 +133,9 @@ class PictureEncoder:
             return []
         kind = self._kind_for_colour(area.of(screen), moment) or self._kind
         constant_quality = type(self._lossy) is kind and self._has_room(moment)
-        self._lossy = kind(area, _video_rate(moment, self._pace), self._pace, constant_quality)
+        rate = _video_rate(moment, self._pace)
+        burst = min(moment.burst_seconds * max(moment.budget / rate, 1), _SILENT_BURST)
+        self._lossy = kind(area, Allowance(rate, self._pace, burst, constant_quality))
         self.rough, self._share_used = area, self._share_used if constant_quality else 1
         self._opened_at = self._moved_at = moment.now
         # Video has even sides, which leaves out the last row or column of an odd screen.

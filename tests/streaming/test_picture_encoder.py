@@ -113,6 +113,15 @@ def test_video_drops_its_rate_control_only_while_the_link_has_room_for_it():
     assert size < 30_000
 
 
+@pytest.mark.parametrize("changes_per_second", [0, 30])
+def test_no_picture_holds_up_sound_for_longer_than_the_player_conceals(changes_per_second):
+    encoder, budget = PictureEncoder(LOSSY["h264"]), 100_000
+    for number in range(10):
+        screen = waves(number * 9) & 0xF0F0F0
+        patches = encoder.paint(screen, Moment(number / 30, changes_per_second, budget, True))
+        assert sum(len(patch.data) for patch in patches) < 0.06 * budget
+
+
 def test_a_screen_is_not_looked_at_again_until_its_motion_may_have_stopped():
     canvas = Canvas("h264")
     for number in range(3):

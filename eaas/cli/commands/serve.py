@@ -1,6 +1,7 @@
 """`eaas serve` and `eaas demo`."""
 
 import asyncio
+import gc
 import logging
 import signal
 from pathlib import Path
@@ -73,6 +74,8 @@ def _serve(
             await install_demo_works(installation)
             await set_up_emulators(installation)
         async with serving(installation, hurry) as bound:
+            # Else a full collection walks through all that was imported, and every sound drops out.
+            gc.freeze()
             url = site_url(installation, bound)
             lines = [f"Catalogue:        {url}/"]
             if settings.public_url:

@@ -75,9 +75,10 @@ export class Splicer {
       }
       return plane;
     });
-    last?.source.stop(start / SOUND_RATE);
     this.#end = first + length;
     this.#start(start, planes);
+    // Only now, since the page may be held up between the two while the sound plays on.
+    last?.source.stop(start / SOUND_RATE);
     return last !== null;
   }
 
