@@ -14,6 +14,7 @@ from pydantic import (
     ValidationError,
 )
 
+from eaas.base.colours import Colour
 from eaas.base.errors import BadInput
 from eaas.base.models import AnyCase, Model, Text, cause, location
 from eaas.base.sign_on_settings import SignOnSettings
@@ -31,6 +32,7 @@ CommaSeparated = BeforeValidator(
 )
 Seconds = Annotated[float, Field(gt=0, le=10**8)]
 Days = Annotated[float, Field(ge=0, le=36500)]
+CssColour = Annotated[str, AfterValidator(lambda text: str(Colour.parse(text)))]
 Origin = Annotated[str, Field(pattern=r"^https?://(\*\.)?[A-Za-z0-9.-]+(:\d+)?$")]
 
 
@@ -51,6 +53,10 @@ class Settings(Model):
         "environments. Choose one and it starts here, with sound."
     )
     """The paragraph that opens the catalogue."""
+    accent_colour: CssColour | None = None
+    """The institution's colour, for buttons, links and the band above each page."""
+    background_colour: CssColour | None = None
+    """The colour of the pages. The colours of text are derived from it."""
     host: str = "127.0.0.1"
     """The address to listen on."""
     port: Annotated[int, Field(ge=0, le=65535)] = 8080

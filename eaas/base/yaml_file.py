@@ -55,6 +55,8 @@ def parse_yaml(text: str, source: str) -> YamlDocument:
     # Editors leave tabs at line ends, and text pasted from a page has no-break spaces.
     text = re.sub(r"(?m)(?:^|(?<=[:-]))\xa0+", lambda run: " " * len(run[0]), text)
     text = "\n".join(line.rstrip(" \t\xa0") for line in text.split("\n"))
+    # YAML would take a colour without quotes for a comment, and the setting would be lost.
+    text = re.sub(r"(?mi)^( *\w+[ _-]colou?r *: +)(#\w+)(?= |$)", r'\1"\2"', text)
     try:
         root = yaml.compose(text, Loader=yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:

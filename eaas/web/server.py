@@ -22,6 +22,7 @@ from eaas.web.auditing import record_changes
 from eaas.web.forwarding import admit_forwarded, inner_door
 from eaas.web.guards import add_security_headers, is_loopback, refuse_other_sites
 from eaas.web.lifetime import health, let_sessions_finish
+from eaas.web.localisation import APPEARANCE
 from eaas.web.metrics import METRICS, Metrics, serve_metrics
 from eaas.web.pages.sign_on import knowing_providers
 from eaas.web.problems import answer_failures
@@ -30,8 +31,10 @@ from eaas.web.request_log import observe_requests, without_raw_request
 from eaas.workflows.app.gateway import open_controller
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.app.jobs.runner import JobRunner
+from eaas.workflows.appearance.site_folder import load_appearance
 from eaas.workflows.composition.job import MEDIA
 from eaas.workflows.copies.whole_disc import DiscConversions
+from eaas.workflows.environments.seats import following_limits
 from eaas.workflows.ingest.job import INGEST
 from eaas.workflows.ingest.scan.job import register_configured_folders, scan_kind
 from eaas.workflows.needs.rereading import REREADING
@@ -67,6 +70,7 @@ def create_app(installation: Installation, controller: Controller) -> web.Applic
     )
     app[INSTALLATION] = installation
     app[CONTROLLER] = controller
+    app[APPEARANCE] = load_appearance(installation.folder, installation.settings)
     controller.companions.append(functools.partial(account_for, installation))
     app[METRICS] = Metrics()
     controller.companions.append(app[METRICS].accompany)
@@ -89,7 +93,10 @@ def create_app(installation: Installation, controller: Controller) -> web.Applic
 
 
 async def _enforcing_access(app: web.Application) -> AsyncIterator[None]:
-    async with enforcing_access(app[INSTALLATION], app[CONTROLLER]):
+    async with (
+        enforcing_access(app[INSTALLATION], app[CONTROLLER]),
+        following_limits(app[INSTALLATION], app[CONTROLLER].admission),
+    ):
         yield
 
 
