@@ -13,7 +13,7 @@ from eaas import __version__
 from eaas.base.settings import Settings
 from eaas.cluster.ray_calls import answer
 from eaas.sessions.admission import LEASE_SECONDS, Admission
-from eaas.sessions.queue import LONGEST_QUEUE
+from eaas.sessions.queue import MOST_WAITING
 
 _NAME = f"admission-{__version__}"
 _ON_THE_HEAD = {"node:__internal_head__": 0.001}
@@ -43,7 +43,7 @@ async def shared_admission(settings: Settings) -> Admission:
         lifetime="detached",
         max_restarts=-1,
         # Each visitor in the queue has a call waiting.
-        max_concurrency=10 * LONGEST_QUEUE,
+        max_concurrency=2 * MOST_WAITING,
         num_cpus=0,
         resources=_ON_THE_HEAD,
     )

@@ -4,21 +4,19 @@ import asyncio
 import contextlib
 import dataclasses
 import time
+from collections import Counter
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from eaas.base.errors import TooMany, Unavailable
-from eaas.sessions.queue import Full, Queue
-from eaas.sessions.session import Purpose, Reason
+from eaas.base.errors import TooMany
+from eaas.base.messages import translatable
+from eaas.sessions.queue import Full, NoSeat, Queue, Standing
+from eaas.sessions.session import Licence, Purpose, Reason, same_licence
 
 POLL_SECONDS = 2.0
 LEASE_SECONDS = 10.0
 """A gateway that has not asked for orders for this long is gone, and its sessions with it."""
 _REMEMBERED_ENDS = 2000
-
-
-class NoSeat(Unavailable):
-    """There may be a place, but the environment's licence has no seat free."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +48,7 @@ class _Member:
     heard_at: float = field(default_factory=time.monotonic)
     orders: dict[str, Reason] = field(default_factory=dict)
     has_orders: asyncio.Event = field(default_factory=asyncio.Event)
+    stopping: bool = False
 
 
 class Admission:
@@ -59,20 +58,37 @@ class Admission:
         self._places: dict[str, Place] = {}
         self._gateways_of_ended: dict[str, str] = {}
         self._released = asyncio.Event()
-        self.queue = Queue(lambda: self._capacity - len(self._taken), most_per_address)
+        self.queue = Queue(
+            lambda: self._capacity - len(self._taken), self._taken_seats, most_per_address
+        )
 
     async def set_limits(self, capacity: int, most_per_address: int) -> None:
         self._capacity = capacity
         self._most_per_address = self.queue.most_per_address = most_per_address
         self.queue.advance()
 
+    async def revisions(self) -> set[int]:
+        """Those that run or are waited for."""
+        return {place.purpose.revision for place in self._taken} | self.queue.revisions
+
+    async def set_licences(self, licences: dict[int, Licence | None]) -> None:
+        """By revision. Sessions that run go on, and count towards the new limit."""
+        for place in self._taken:
+            licence = licences.get(place.purpose.revision, place.purpose.licence)
+            purpose = dataclasses.replace(place.purpose, licence=licence)
+            self._places[place.id] = dataclasses.replace(place, purpose=purpose)
+        self.queue.set_licences(licences)
+
     async def enrol(self, gateway: Gateway, places: list[Place]) -> None:
         self._members.setdefault(gateway.id, _Member(gateway))
         self._places.update({place.id: place for place in places})
+        self.queue.open()
 
-    async def stop_admitting(self) -> None:
-        """A gateway is shutting down. Where that is the whole site, nobody need wait on."""
-        if self._lease is None:
+    async def stop_admitting(self, gateway: str) -> None:
+        """It is shutting down. Where no other admits visitors, nobody need wait on."""
+        if member := self._members.get(gateway):
+            member.stopping = True
+        if all(member.stopping for member in self._members.values()):
             self.queue.close()
 
     async def resign(self, gateway: str) -> None:
@@ -95,32 +111,41 @@ class Admission:
         purpose = place.purpose
         own = [other for other in self._taken if other.purpose.address == purpose.address]
         at_limit = len(own) >= self._most_per_address
-        crowded = at_limit or not self.queue.has_room(ticket, purpose.account)
+        lacks_seat = not self.queue.has_seat(ticket, purpose)
+        crowded = at_limit or not self.queue.has_room(ticket, purpose)
         # Someone who goes from work to work must not be kept out by the ones left behind.
         # Where others wait, the place that this frees is theirs.
         left = [other for other in own if other.left_at is not None and not other.purpose.draft]
-        if lacks_seat := self._lacks_seat(purpose):
-            left = [other for other in left if other.purpose.licence == purpose.licence]
+        if lacks_seat:
+            left = [other for other in left if same_licence(other.purpose.licence, purpose.licence)]
         if left and (crowded or lacks_seat):
             self._order_end(min(left, key=lambda other: other.left_at or 0), "abandoned")
         elif at_limit:
             self.queue.leave(ticket or "")
             raise TooMany(
-                f"Your address already has {len(own)} works running. Stop one to start another."
+                translatable(
+                    "Your address already has {count} works running. Stop one to start another.",
+                    count=len(own),
+                )
             )
-        if self._lacks_seat(purpose):
-            self.queue.leave(ticket or "")
+        if not self.queue.has_seat(ticket, purpose):
+            self.queue.leave_if_only_for_a_place(ticket or "")
             raise NoSeat(
-                "Every licensed seat for this work's system is in use. Please try again later."
+                translatable(
+                    "Every licensed seat for this work's system is in use. Please try again later."
+                )
             )
-        if not self.queue.has_room(ticket, purpose.account):
-            raise Full("Every place is taken at the moment. Please try again shortly.")
+        if not self.queue.has_room(ticket, purpose):
+            raise Full(
+                translatable("Every place is taken at the moment. Please try again shortly.")
+            )
         self._places[place.id] = place
-        self.queue.use_turn(ticket, purpose.account)
+        self.queue.use_turn(ticket, purpose)
 
     async def update(self, place: Place) -> None:
         if (known := self._places.get(place.id)) and not known.ending:
-            self._places[place.id] = place
+            # The session still names the licence with which it started.
+            self._places[place.id] = dataclasses.replace(place, purpose=known.purpose)
             self.queue.advance()
 
     async def release(self, id: str) -> None:
@@ -156,12 +181,19 @@ class Admission:
         """How many places are taken, and how many visitors wait."""
         return len(self._taken), len(self.queue)
 
-    async def join_queue(self, address: str, account: str | None) -> tuple[str, int]:
-        ticket = self.queue.join(address, account)
-        return ticket, self.queue.place(ticket)
+    async def wanted_places(self) -> int:
+        """Those that are taken or waited for. Waiting for a seat claims none."""
+        return len(self._taken) + self.queue.wanted_places
 
-    async def wait_in_queue(self, ticket: str, known_place: int | None) -> int:
-        return await self.queue.wait(ticket, known_place)
+    async def join_queue(self, address: str, account: str | None) -> Standing:
+        return self.queue.standing(self.queue.join(address, account))
+
+    async def join_queue_for(self, purpose: Purpose, ticket: str | None) -> Standing:
+        return self.queue.standing(self.queue.join_for(purpose, ticket))
+
+    async def wait_in_queue(self, ticket: str, known_place: int | None) -> Standing:
+        await self.queue.wait(ticket, known_place)
+        return self.queue.standing(ticket)
 
     async def leave_queue(self, ticket: str) -> None:
         self.queue.leave(ticket)
@@ -170,11 +202,8 @@ class Admission:
     def _taken(self) -> list[Place]:
         return [place for place in self._places.values() if not place.ending]
 
-    def _lacks_seat(self, purpose: Purpose) -> bool:
-        if (licence := purpose.licence) is None:
-            return False
-        held = (place.purpose.licence for place in self._taken)
-        return sum(bool(other and other.name == licence.name) for other in held) >= licence.seats
+    def _taken_seats(self) -> Counter[str]:
+        return Counter(held.name for place in self._taken if (held := place.purpose.licence))
 
     def _order_end(self, place: Place, reason: Reason) -> None:
         self._places[place.id] = dataclasses.replace(place, ending=True)

@@ -8,6 +8,7 @@ from collections.abc import AsyncIterator
 
 from eaas.base.errors import Unavailable
 from eaas.sessions.admission import Admission, Gateway, Place
+from eaas.sessions.queue import Busy
 from eaas.sessions.session import Session
 
 log = logging.getLogger(__name__)
@@ -40,7 +41,11 @@ class AdmissionClient:
     @contextlib.asynccontextmanager
     async def place_for(self, session: Session, ticket: str | None) -> AsyncIterator[None]:
         """The session is live during the block."""
-        await self._admission.admit(self._place(session), ticket)
+        try:
+            await self._admission.admit(self._place(session), ticket)
+        except Busy as busy:
+            busy.purpose = session.purpose
+            raise
         self._live[session.id] = session
         session.on_change = lambda: self._note(session.id)
         try:

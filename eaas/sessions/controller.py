@@ -19,7 +19,15 @@ from eaas.emulation.emulator import Emulator, EmulatorFailed, EndedUnseen, RunCo
 from eaas.emulation.janitor import Janitor
 from eaas.sessions.admission import Admission, Gateway, Place
 from eaas.sessions.admission_client import AdmissionClient
-from eaas.sessions.session import END_MESSAGES, Keeper, LibraryReport, Purpose, Reason, Session
+from eaas.sessions.session import (
+    END_MESSAGES,
+    Keeper,
+    LibraryReport,
+    Purpose,
+    Reason,
+    Session,
+    ShuttingDown,
+)
 
 log = logging.getLogger(__name__)
 
@@ -101,7 +109,7 @@ class Controller:
     ) -> Session:
         """Return a session that has a picture, or raise with a message for the visitor."""
         if self._closed:
-            raise Unavailable(END_MESSAGES["shutdown"])
+            raise ShuttingDown(END_MESSAGES["shutdown"])
         id = new_id()
         context = dataclasses.replace(self._context, folder=self._context.folder / id)
         session = Session(id, purpose, self._placement(view_path, context), context.settings)
@@ -136,7 +144,7 @@ class Controller:
     async def refuse_new_sessions(self) -> None:
         self._closed = True
         with contextlib.suppress(Unavailable):
-            await self.admission.stop_admitting()
+            await self.admission.stop_admitting(self.gateway.id)
 
     async def close(self) -> None:
         await self.refuse_new_sessions()

@@ -38,12 +38,21 @@ END_MESSAGES: dict[Reason, str] = {
 _KEY_SECONDS = 0.04
 
 
+class ShuttingDown(Unavailable):
+    """This server starts no more sessions."""
+
+
 @dataclass(frozen=True)
 class Licence:
     """At most `seats` sessions with one of this name run at once."""
 
     name: str
     seats: int
+
+
+def same_licence(one: Licence | None, other: Licence | None) -> bool:
+    """By name, since the number of seats may have changed between the two."""
+    return (one and one.name) == (other and other.name)
 
 
 @dataclass(frozen=True)
@@ -95,6 +104,7 @@ class Session:
         self._started = self._used = time.monotonic()
         self._watchers: list[Callable[[], None]] = []
         self._end_message = ""
+        self._shutdown_at: float | None = None
         self._players = 0
         self._controls = asyncio.Lock()
         self._clock_changed = asyncio.Event()
@@ -105,6 +115,18 @@ class Session:
     @property
     def end_message(self) -> str:
         return (self._end_message or END_MESSAGES[self.end_reason]) if self.end_reason else ""
+
+    @property
+    def shutdown_in(self) -> float | None:
+        """The seconds that are left, once its server has been told to stop."""
+        if self._shutdown_at is None:
+            return None
+        return max(round(self._shutdown_at - time.monotonic(), 1), 0)
+
+    def warn_of_shutdown(self, seconds: float) -> None:
+        self._shutdown_at = time.monotonic() + seconds
+        for watcher in self._watchers:
+            watcher()
 
     def touch(self) -> None:
         self._used = time.monotonic()

@@ -23,7 +23,7 @@ async def health(request: web.Request) -> web.Response:
 
 
 async def let_sessions_finish(controller: Controller, grace: float, hurry: asyncio.Event) -> None:
-    """Start no more. Return when none runs, when the grace is over, or when `hurry` is set."""
+    """Warn the players. Return when none is left, when the grace is over, or on `hurry`."""
 
     async def finished() -> None:
         while sessions := controller.sessions:
@@ -34,6 +34,8 @@ async def let_sessions_finish(controller: Controller, grace: float, hurry: async
 
     await controller.refuse_new_sessions()
     if grace and (count := len(controller.sessions)):
+        for session in controller.sessions:
+            session.warn_of_shutdown(grace)
         log.info("Waiting up to %g s for sessions (%d). A second signal ends them.", grace, count)
         with contextlib.suppress(TimeoutError):
             await asyncio.wait_for(first_of(finished(), hurried()), grace)

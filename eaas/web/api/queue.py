@@ -1,8 +1,15 @@
-"""Waiting for a place when the site is full."""
+"""Waiting for a place when the site is full, or for a licensed seat."""
 
+from http import HTTPStatus
+from typing import Self, cast
+
+from aiohttp import web
+
+from eaas.base.errors import EaasError
 from eaas.base.models import Model
+from eaas.sessions.queue import Lack, QueueClosed, Standing
 from eaas.web.request_context import RequestContext
-from eaas.web.routing import Api
+from eaas.web.routing import Api, Problem
 
 api = Api()
 
@@ -11,6 +18,28 @@ class QueuePlace(Model):
     ticket: str
     place: int
     """1 for the next in turn. At 0 a place is held: send the ticket with `POST /sessions`."""
+    waits_for: Lack | None
+    """With `seat`, the place is among those who wait for the same licence. Null at place 0."""
+
+    @classmethod
+    def of(cls, standing: Standing) -> Self:
+        return cls(ticket=standing.ticket, place=standing.place, waits_for=standing.waits_for)
+
+
+class NotNow(Problem):
+    """A refusal that says whether to wait."""
+
+    queue: QueuePlace | None = None
+    shutdown: bool = False
+
+
+def not_now(
+    status: int, error: EaasError, *, queue: QueuePlace | None = None, shutdown: bool = False
+) -> web.Response:
+    title = HTTPStatus(status).phrase
+    problem = NotNow(title=title, status=status, detail=str(error), queue=queue, shutdown=shutdown)
+    body = problem.model_dump_json().encode()
+    return web.Response(body=body, status=status, content_type="application/problem+json")
 
 
 class KnownPlace(Model):
@@ -22,15 +51,19 @@ class KnownPlace(Model):
 async def join_queue(context: RequestContext) -> QueuePlace:
     """Join the queue: 429 where the caller's address waits too often, 503 where it is full."""
     account = context.user.name if context.user else None
-    ticket, place = await context.controller.admission.join_queue(context.address, account)
-    return QueuePlace(ticket=ticket, place=place)
+    return QueuePlace.of(await context.controller.admission.join_queue(context.address, account))
 
 
 @api.route("GET", "/queue/{ticket}", "anyone")
 async def get_queue_place(context: RequestContext, ticket: str, query: KnownPlace) -> QueuePlace:
-    """A ticket's place. Ask again after each answer, or the ticket lapses and gives 404."""
-    place = await context.controller.admission.wait_in_queue(ticket, query.place)
-    return QueuePlace(ticket=ticket, place=place)
+    """A ticket's place. Ask again after each answer, or the ticket lapses and gives 404.
+
+    The 404 has `"shutdown": true` where the queue has closed because the site is stopping.
+    """
+    try:
+        return QueuePlace.of(await context.controller.admission.wait_in_queue(ticket, query.place))
+    except QueueClosed as closed:
+        return cast(QueuePlace, not_now(404, closed, shutdown=True))
 
 
 @api.route("DELETE", "/queue/{ticket}", "anyone", status=204)

@@ -11,11 +11,12 @@ from eaas.base.models import FieldError, Model, Text
 from eaas.emulation.environment import DriveKind
 from eaas.emulation.keys import SCANCODES
 from eaas.emulation.registry import Capability
-from eaas.sessions.queue import Full
-from eaas.sessions.session import Reason, Session, State
+from eaas.sessions.queue import Busy, Full
+from eaas.sessions.session import Reason, Session, ShuttingDown, State
 from eaas.web.addresses import root_of
+from eaas.web.api.queue import QueuePlace, not_now
 from eaas.web.request_context import RequestContext
-from eaas.web.routing import PREFIX, Api, Problem
+from eaas.web.routing import PREFIX, Api
 from eaas.workflows.artifacts import pictures
 from eaas.workflows.playback import drafts, play
 from eaas.workflows.playback import kept_changes as changes
@@ -39,6 +40,8 @@ class NewSession(Model):
     """For a curator: an environment to try, in place of the artifact's own."""
     ticket: Annotated[str, Field(max_length=100)] | None = None
     """From the queue, once its turn has come."""
+    wait: bool = False
+    """Join the queue if no place or licensed seat is free. The 503 then has the `queue` place."""
 
     @model_validator(mode="after")
     def _has_one_subject(self) -> Self:
@@ -82,6 +85,8 @@ class SessionStatus(Model):
     absolute_pointer: bool
     media: list[SessionMedium]
     drives: list[SessionDrive]
+    shutdown_in: float | None
+    """Once its server has been told to stop: the most seconds for which the session goes on."""
 
     @classmethod
     def of(cls, session: Session, **more: Any) -> Self:
@@ -104,6 +109,7 @@ class SessionStatus(Model):
                 SessionDrive(drive=n, kind=view_path.environment.drives[n].kind, medium=medium)
                 for n, medium in emulator.inserted.items()
             ],
+            shutdown_in=session.shutdown_in,
             **more,
         )
 
@@ -163,24 +169,29 @@ async def start_session(context: RequestContext, body: NewSession) -> StartedSes
     """Start an artifact in its environment.
 
     Answers once the emulator has a picture; with 429 where the caller's address holds too many
-    sessions, and 503 where the emulator cannot start or, with Retry-After, the site is full.
+    sessions, and 503 where the emulator cannot start, no licensed seat is free or, with
+    Retry-After, the site is full or the caller has been queued.
     """
     try:
         return StartedSession.started(await _start(context, body), root_of(context.request))
-    except Full as full:
-        # The annotation describes success to OpenAPI; a route may always return a response.
-        return cast(StartedSession, _come_back(full))
+    except Busy as busy:
+        refusal = await _come_back(context, body, busy)
+    except ShuttingDown as stopping:
+        refusal = not_now(503, stopping, shutdown=True)
+    # The annotation describes success to OpenAPI; a route may always return a response.
+    return cast(StartedSession, refusal)
 
 
-def _come_back(full: Full) -> web.Response:
-    """Its Retry-After tells a full site's 503 from that of a failed start."""
-    problem = Problem(title="Service Unavailable", status=503, detail=str(full))
-    return web.Response(
-        body=problem.model_dump_json().encode(),
-        status=problem.status,
-        headers={"Retry-After": str(_RETRY_SECONDS)},
-        content_type="application/problem+json",
-    )
+async def _come_back(context: RequestContext, body: NewSession, busy: Busy) -> web.Response:
+    """Retry-After sends programs to `POST /queue`, which alone would bring them no seat."""
+    queue = None
+    if body.wait:
+        admission = context.controller.admission
+        queue = QueuePlace.of(await admission.join_queue_for(busy.purpose, body.ticket))
+    response = not_now(503, busy, queue=queue)
+    if queue or isinstance(busy, Full):
+        response.headers["Retry-After"] = str(_RETRY_SECONDS)
+    return response
 
 
 async def _start(context: RequestContext, body: NewSession) -> Session:

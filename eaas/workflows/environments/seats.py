@@ -1,20 +1,30 @@
 """An environment kept to some groups, and to a number of licensed seats."""
 
+import asyncio
+import contextlib
+import logging
+from collections.abc import AsyncIterator
 from typing import Annotated
 
 from pydantic import Field
 from sqlalchemy import select, update
 
-from eaas.base.errors import BadInput, Forbidden, NotSignedIn
+from eaas.base.errors import BadInput, Forbidden, NotSignedIn, Unavailable
 from eaas.base.groups import Groups, is_in_any
 from eaas.base.models import AnyCase, Model
 from eaas.catalog.database import Transaction
 from eaas.catalog.revisions import current_revision
+from eaas.catalog.tables.environments import Revision
 from eaas.catalog.tables.usage import EnvironmentLimit
+from eaas.sessions.admission import Admission
 from eaas.sessions.session import Licence
 from eaas.workflows.accounts import User
 from eaas.workflows.accounts.audit import Actor, note
 from eaas.workflows.app.installation import Installation
+
+log = logging.getLogger(__name__)
+
+FOLLOW_SECONDS = 1.0
 
 
 class Limits(Model):
@@ -72,7 +82,44 @@ async def claim(
             raise Forbidden(
                 "This work's system is licensed to certain groups, and your account is in none."
             )
-    return Licence(limit.licence, limit.seats) if limit.seats else None
+    return _licence(limit)
+
+
+@contextlib.asynccontextmanager
+async def following_limits(installation: Installation, admission: Admission) -> AsyncIterator[None]:
+    """During the block, the queue follows the catalogue's limits, whoever changes them."""
+
+    async def follow() -> None:
+        while True:
+            await asyncio.sleep(FOLLOW_SECONDS)
+            try:
+                if revisions := await admission.revisions():
+                    await admission.set_licences(await _licences(installation, revisions))
+            except Unavailable:
+                continue
+            except Exception:
+                log.exception("The limits on seats could not be read")
+
+    task = asyncio.create_task(follow())
+    try:
+        yield
+    finally:
+        task.cancel()
+        await asyncio.wait([task])
+
+
+async def _licences(installation: Installation, revisions: set[int]) -> dict[int, Licence | None]:
+    query = (
+        select(Revision.id, EnvironmentLimit)
+        .outerjoin(EnvironmentLimit, EnvironmentLimit.environment == Revision.environment)
+        .where(Revision.id.in_(revisions))
+    )
+    async with installation.database.read() as transaction:
+        return {id: _licence(limit) for id, limit in await transaction.execute(query)}
+
+
+def _licence(limit: EnvironmentLimit | None) -> Licence | None:
+    return Licence(limit.licence, limit.seats) if limit and limit.seats else None
 
 
 def _limits(row: EnvironmentLimit | None) -> Limits:

@@ -4,11 +4,11 @@ const BASE = new URL("../../api/v1/", import.meta.url);
 
 /** A failure whose message can be shown as it is. Its status is 0 where no answer came. */
 export class ApiError extends Error {
-  /** @param {string} message @param {number} status @param {boolean} [full] Waiting will help. */
-  constructor(message, status, full = false) {
+  /** @param {string} message @param {number} status @param {Record<string, any>} [problem] */
+  constructor(message, status, problem = {}) {
     super(message);
     this.status = status;
-    this.full = full;
+    this.problem = problem;
   }
 }
 
@@ -46,7 +46,7 @@ export async function call(method, path, { body, token, signal, keepalive } = {}
     throw new ApiError(
       problem.detail ?? `The server answered ${response.status}.`,
       response.status,
-      response.status === 503 && response.headers.has("Retry-After"),
+      problem,
     );
   }
   const type = response.headers.get("Content-Type") ?? "";

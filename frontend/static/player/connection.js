@@ -14,6 +14,7 @@ import { PROTOCOL, parse } from "./wire.js";
  * @property {string[]} capabilities
  * @property {boolean} absolute_pointer
  * @property {boolean} keeps_changes
+ * @property {number | null} shutdown_in
  * @property {{ name: string, kind: string }[]} media
  * @property {{ drive: number, kind: string, medium: number | null }[]} drives
  * @typedef {object} Listener

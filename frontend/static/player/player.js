@@ -2,6 +2,7 @@
 
 import { ApiError, call, messageOf } from "../lib/api.js";
 import { part } from "../lib/dom.js";
+import { _ } from "../lib/gettext.js";
 import { KeptChanges } from "./changes.js";
 import { Connection } from "./connection.js";
 import { Controls } from "./controls.js";
@@ -13,6 +14,7 @@ import { Pointer } from "./pointer.js";
 import { Preferences } from "./preferences.js";
 import { awaited, getSession, leaveQueue, waitingMessage } from "./queue.js";
 import { Screen } from "./screen.js";
+import { adviceFor, ShutdownWarning } from "./shutdown.js";
 import { Speaker } from "./speaker.js";
 import { toggleStatistics } from "./statistics.js";
 import { keptTicket, stopSession } from "./ticket.js";
@@ -38,6 +40,7 @@ export class Player extends HTMLElement {
   #keypad = new Keypad(this, (message) => this.#connection?.send(message));
   #kiosk = this.dataset.kioskIdle ? new Kiosk(this, Number(this.dataset.kioskIdle)) : null;
   #preferences = new Preferences(this, !this.#kiosk);
+  #shutdown = new ShutdownWarning(this);
   #starting = new AbortController();
   #changes = new KeptChanges(this);
   #controls = new Controls(this, (...words) => this.#call(...words), this.#changes);
@@ -119,7 +122,7 @@ export class Player extends HTMLElement {
     this.#starting = new AbortController();
     const { signal } = this.#starting;
     this.#disconnect();
-    this.#showPlace(0);
+    this.#showPlace();
     this.#openSpeaker();
     await this.#stopKeptSession();
     try {
@@ -156,9 +159,9 @@ export class Player extends HTMLElement {
     await this.#changes.refresh();
   }
 
-  /** @param {number} place In the queue, or 0. */
-  #showPlace(place) {
-    if (place) this.#setState("waiting", waitingMessage(place));
+  /** @param {import("./queue.js").Standing} [standing] */
+  #showPlace(standing) {
+    if (standing?.place) this.#setState("waiting", waitingMessage(standing));
     else this.#setState("starting", "Starting the computer…");
   }
 
@@ -210,7 +213,10 @@ export class Player extends HTMLElement {
         this.#hasSounded = true;
         this.#showHint();
       },
-      dropped: () => this.#setState("reconnecting", "The connection was lost. Reconnecting…"),
+      dropped: () =>
+        this.#shutdown.isOverdue
+          ? this.#end(_("The server has shut down."))
+          : this.#setState("reconnecting", "The connection was lost. Reconnecting…"),
       ended: (message) => {
         this.#end(message);
         this.#changes.refresh();
@@ -249,6 +255,7 @@ export class Player extends HTMLElement {
 
   #disconnect() {
     this.#paste.stop();
+    this.#shutdown.clear();
     this.#connection?.close();
     this.#connection = null;
     this.#pointer.unlock();
@@ -261,6 +268,8 @@ export class Player extends HTMLElement {
     this.#pointer.absolute = status.absolute_pointer;
     this.classList.toggle("absolute", status.absolute_pointer);
     this.#controls.showStatus(status);
+    const advice = adviceFor(status, (name) => !this.#controls.button(name).hidden);
+    this.#shutdown.show(status.shutdown_in, advice);
     this.#setState(status.state, status.state === "paused" ? "Paused" : "");
     // A curator may have begun to type in the form beside the player.
     const typing = document.activeElement?.closest("form");
@@ -273,7 +282,9 @@ export class Player extends HTMLElement {
     this.dataset.state = state;
     this.classList.remove("closed");
     const live = state === "running" || state === "paused";
-    part(this, ".message", HTMLElement).textContent = message;
+    const shown = part(this, ".message", HTMLElement);
+    // Screen readers would read the same words again.
+    if (shown.textContent !== message) shown.textContent = message;
     this.#controls.showState(state, live);
     this.#canvas.tabIndex = live ? 0 : -1;
     if (!live) this.#keypad.close();

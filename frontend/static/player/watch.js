@@ -3,15 +3,18 @@
 import { part } from "../lib/dom.js";
 import { Connection } from "./connection.js";
 import { Screen } from "./screen.js";
+import { ShutdownWarning } from "./shutdown.js";
 import { Speaker } from "./speaker.js";
 
 const view = part(document, "[data-session]", HTMLElement);
 const listen = part(view, "button", HTMLButtonElement);
+const shutdown = new ShutdownWarning(view);
 const speaker = new Speaker(showSound);
 
 /** @param {string} state @param {string} message */
 function show(state, message) {
   view.dataset.state = state;
+  if (state === "ended" || shutdown.isOverdue) shutdown.clear();
   part(view, ".message", HTMLElement).textContent = message;
 }
 
@@ -30,7 +33,10 @@ const token = location.hash.slice(1);
 if (/^[\w-]+$/.test(token)) {
   const screen = new Screen(part(view, "canvas", HTMLCanvasElement));
   new Connection({ id: view.dataset.session ?? "", token }, screen, speaker, {
-    status: ({ state }) => show(state, state === "paused" ? "Paused" : ""),
+    status: ({ state, shutdown_in }) => {
+      shutdown.show(shutdown_in);
+      show(state, state === "paused" ? "Paused" : "");
+    },
     sounded: () => {},
     dropped: () => show("reconnecting", "Connecting…"),
     ended: (message) => show("ended", message),

@@ -4,9 +4,8 @@ import asyncio
 import contextlib
 from collections.abc import AsyncIterator, Awaitable, Callable
 
-from eaas.sessions.admission import NoSeat
 from eaas.sessions.controller import Controller
-from eaas.sessions.queue import Full
+from eaas.sessions.queue import Full, NoSeat
 from eaas.sessions.session import LibraryReport, Session
 from eaas.workflows.accounts.access import STAFF
 from eaas.workflows.app.installation import Installation
@@ -72,5 +71,5 @@ class SpareSessions:
             raise GiveWay
 
     async def _spare(self) -> int:
-        wanted = sum(await self._controller.admission.demand())
+        wanted = await self._controller.admission.wanted_places()
         return self._installation.settings.capacity - self._kept_free - wanted
