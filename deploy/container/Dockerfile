@@ -24,14 +24,17 @@ RUN sed -i 's/^Components: main/& contrib/' /etc/apt/sources.list.d/debian.sourc
         $(awk '!/libvirt/ { print $1 }' /tmp/packages.wanted) \
     && rm -rf /var/lib/apt/lists/* /tmp/packages.* \
     && useradd --uid 10001 --user-group --create-home eaas \
-    && install -d -o eaas -g eaas -m 700 /data
+    && install -d -o eaas -g eaas -m 700 /data /backups
 COPY --from=build /opt/eaas /opt/eaas
 # Links, since KubeRay may use a login shell, which resets PATH.
 RUN ln -s /opt/eaas/bin/eaas /opt/eaas/bin/ray /usr/local/bin/
 
 USER 10001:10001
 ENV PATH=/opt/eaas/bin:$PATH
-ENV EAAS_DATA=/data EAAS_HOST=0.0.0.0 LANG=C.UTF-8 RAY_USAGE_STATS_ENABLED=0
+ENV EAAS_DATA=/data EAAS_HOST=0.0.0.0 LANG=C.UTF-8
+# What `prepare_ray()` sets, since KubeRay runs `ray start` without eaas.
+ENV RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0
+ENV RAY_kill_child_processes_on_worker_exit=false RAY_DISABLE_FAILURE_SIGNAL_HANDLER=1
 VOLUME /data
 EXPOSE 8080
 HEALTHCHECK --start-period=60s CMD ["wget", "-qO-", "--no-proxy", "http://127.0.0.1:8080/healthz"]

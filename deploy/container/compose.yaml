@@ -2,6 +2,11 @@
 
 name: eaas
 
+# Docker would otherwise keep every line until the disk is full.
+x-logging: &logging
+  driver: json-file
+  options: { max-size: 20m, max-file: "5" }
+
 services:
   eaas:
     image: eaas
@@ -11,6 +16,7 @@ services:
       args:
         WITHOUT: ${WITHOUT:-}
     restart: unless-stopped
+    logging: *logging
     depends_on:
       database:
         condition: service_healthy
@@ -24,6 +30,7 @@ services:
     stop_grace_period: 7m
     volumes:
       - data:/data
+      - ${BACKUPS:-backups}:/backups
     networks: [front, back]
     cap_drop: [ALL]
     security_opt:
@@ -37,6 +44,7 @@ services:
   database:
     image: postgres:15
     restart: unless-stopped
+    logging: *logging
     environment:
       POSTGRES_USER: eaas
       POSTGRES_PASSWORD: ${DATABASE_PASSWORD}
@@ -52,6 +60,7 @@ services:
   proxy:
     image: caddy:2
     restart: unless-stopped
+    logging: *logging
     environment:
       DOMAIN: ${DOMAIN}
       SITE_PATH: ${SITE_PATH:-/}
@@ -75,5 +84,6 @@ networks:
 
 volumes:
   data:
+  backups:
   database:
   certificates:

@@ -28,6 +28,10 @@ spec:
             - >-
               ray start --address="$EAAS_RAY_ADDRESS" --num-cpus=0 --object-store-memory=268435456
               && exec eaas serve
+          env:
+            - name: RAY_AUTH_TOKEN
+              valueFrom:
+                secretKeyRef: { name: eaas-ray, key: auth_token }
           envFrom:
             - configMapRef: { name: eaas }
             - secretRef: { name: eaas }

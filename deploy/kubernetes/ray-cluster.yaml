@@ -5,6 +5,10 @@ metadata:
   name: eaas
 spec:
   rayVersion: 2.61.0
+  # KubeRay hands this token to the head, the autoscaler, the nodes and their init containers.
+  authOptions:
+    mode: token
+    secretName: eaas-ray
   enableInTreeAutoscaling: true
   autoscalerOptions:
     version: v2
@@ -31,11 +35,10 @@ spec:
       maxReplicas: 20
       rayStartParams:
         # What `eaas cluster offer` prints in the image. The autoscaler reads it here.
-        resources: '"{\"eaas-0.1.0\": 10000, \"emulator-basiliskii-m68k\": 10000, \"emulator-dosbox-i386\": 10000, \"emulator-qemu-i386\": 10000, \"emulator-qemu-ppc\": 10000, \"emulator-scummvm-director\": 10000, \"emulator-wine-i386\": 10000}"'
+        resources: '"{\"eaas-0.1.0\": 10000, \"emulator-basiliskii-m68k\": 10000, \"emulator-dosbox-i386\": 10000, \"emulator-mpv-movie\": 10000, \"emulator-qemu-i386\": 10000, \"emulator-qemu-ppc\": 10000, \"emulator-scummvm-director\": 10000, \"emulator-web-any\": 10000, \"emulator-wine-i386\": 10000}"'
         # 6 GiB for sessions. Ray places them by memory, so this also decides how many share the cores.
         memory: "6442450944"
         object-store-memory: "268435456"
-        labels: eaas-node=$HOSTNAME
       template:
         metadata:
           labels: { app.kubernetes.io/part-of: eaas }
@@ -44,12 +47,19 @@ spec:
           restartPolicy: Never
           automountServiceAccountToken: false
           hostUsers: false
+          # KubeRay's command replaces tini, so the pod's first process reaps what a sandbox leaves.
+          shareProcessNamespace: true
           securityContext: { runAsNonRoot: true, fsGroup: 10001 }
           containers:
             - name: node
               image: eaas
               env:
                 - { name: EAAS_NODE_CACHE_GB, value: "30" }
+                - name: POD_NAME
+                  valueFrom:
+                    fieldRef: { fieldPath: metadata.name }
+                # The name by which a node is drained. KubeRay refuses `labels` in `rayStartParams`.
+                - { name: RAY_OVERRIDE_LABELS, value: '{"eaas-node": "$(POD_NAME)"}' }
               resources:
                 limits: { cpu: "8", memory: 8Gi, ephemeral-storage: 60Gi }
               securityContext:

@@ -27,7 +27,7 @@ class World:
         self.cluster = LocalCluster(folder, self.files)
         emulators = [f"--emulator={name}-i386" for name in ("qemu", "dosbox", "wine")]
         self.cluster.start("both", *emulators)
-        self.cluster.start("small", "--emulator", "qemu-i386", EAAS_NODE_CACHE_GB="0")
+        self.cluster.start_as_kuberay_does("small", "qemu-i386", EAAS_NODE_CACHE_GB="0")
         self.eaas = Command(self.files / "data", forked=True)
         discs = probe_disc(self.files / "probe.iso"), dos_probe_disc(self.files / "dos.iso", "BB")
         self.probe, self.dos = (w["id"] for w in self.eaas.json("ingest", *discs, "--publish"))
@@ -139,6 +139,30 @@ async def test_gateways_share_places_and_queue_and_inner_ports_are_shut(world):
     assert (await world.second.call("GET", f"queue/{ticket}?place=1")).json["place"] == 0
     await world.second.call("DELETE", f"queue/{ticket}")
     await sessions[1].call("DELETE")
+
+
+async def test_gateways_share_seats_and_a_stopping_one_warns_its_players(world):
+    stopping = Site(world.eaas, **CLUSTERED, EAAS_SHUTDOWN_GRACE="600")
+    session = Playing(world.second, (await stopping.play(world.probe)).started)
+    world.eaas.json("limits", "pc-boot", "--seats", "1")
+
+    async def is_queued():
+        wish = {"artifact": world.probe, "wait": True}
+        answer = await world.first.call("POST", "sessions", body=wish)
+        if answer.status == 201:  # the session that was running has not been counted yet
+            await Playing(world.first, answer.json).call("DELETE")
+        return answer.json.get("queue")
+
+    queue = await until(is_queued)
+    assert (queue["place"], queue["waits_for"]) == (1, "seat")
+    async with open_stream(session) as stream:
+        stopping.process.terminate()
+        await stream.until(lambda: stream.status.get("shutdown_in"))
+    await session.call("DELETE")
+    assert stopping.process.wait(60) == 0
+    assert (await world.second.call("GET", f"queue/{queue['ticket']}?place=1")).json["place"] == 0
+    await (await world.second.play(world.probe, ticket=queue["ticket"])).call("DELETE")
+    world.eaas.json("limits", "pc-boot", "--lift")
 
 
 async def test_a_session_goes_to_the_node_with_its_emulator_and_files_travel(world):

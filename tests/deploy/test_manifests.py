@@ -14,12 +14,13 @@ from eaas import __version__
 from eaas.base.settings import Settings, load_settings
 from eaas.cluster import resources
 from eaas.emulation.registry import emulator_descriptions
-from tests.support import ROOT
+from eaas.workflows.app.cluster_link import RAY_VARIABLES
+from tests.support import ROOT, kubernetes
+from tests.support.kubernetes import DOCKERFILE, RAY_CLUSTER
 from tests.support.site import EAAS
 
 DEPLOY = ROOT / "deploy"
-DOCKERFILE = (DEPLOY / "container/Dockerfile").read_text()
-RAY_CLUSTER = next(yaml.safe_load_all((DEPLOY / "kubernetes/ray-cluster.yaml").read_text()))
+COMPOSE = (DEPLOY / "container/compose.yaml").read_text()
 
 
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="systemd is absent")
@@ -38,20 +39,19 @@ def test_the_unit_leaves_wine_its_32_bit_calls_and_its_sandbox():
 
 
 def compose_variables():
-    text = (DEPLOY / "container/compose.yaml").read_text()
     given = {
         "DOMAIN": "museum.example",
         "SITE_PATH": "/art/",
         "DATABASE_PASSWORD": "0f",
         "WITHOUT": "",
+        "BACKUPS": "backups",
     }
-    filled = re.sub(r"\$\{(\w+).*?\}", lambda use: given[use[1]], text)
+    filled = re.sub(r"\$\{(\w+).*?\}", lambda use: given[use[1]], COMPOSE)
     return yaml.safe_load(filled)["services"]["eaas"]["environment"]
 
 
 def kubernetes_variables():
-    kustomization = yaml.safe_load((DEPLOY / "kubernetes/kustomization.yaml").read_text())
-    return dict(line.split("=") for line in kustomization["configMapGenerator"][0]["literals"])
+    return kubernetes.SETTINGS
 
 
 @pytest.mark.parametrize("variables", [compose_variables, kubernetes_variables])
@@ -90,6 +90,21 @@ def test_the_autoscaler_reads_nodes_that_offer_what_sessions_ask_for():
         f"{resources.EMULATOR}{name}-{architecture}"
         for name, description in emulator_descriptions().items()
         for architecture in description.programs
+        if name != "sheepshaver"
     }
     offered = nodes["resources"].keys() - {"CPU", "memory", resources.WORK}
-    assert f"{resources.EMULATOR}qemu-i386" in offered and offered <= known
+    assert offered == known
+
+
+def test_every_pod_gets_the_same_token_and_what_eaas_sets_for_ray():
+    assert kubernetes.IMAGE_VARIABLES == RAY_VARIABLES
+    assert kubernetes.variables_of(kubernetes.GATEWAY, "pod", "0f") == {"RAY_AUTH_TOKEN": "0f"}
+    for group in kubernetes.HEAD, kubernetes.NODES:
+        assert "labels" not in group["rayStartParams"], "KubeRay refuses the whole cluster"
+        _, variables = kubernetes.ray_pod(group, "pod", "0f", {})
+        assert (variables["RAY_AUTH_MODE"], variables["RAY_AUTH_TOKEN"]) == ("token", "0f")
+
+
+def test_no_container_fills_the_disk_with_its_log():
+    for service in yaml.safe_load(COMPOSE)["services"].values():
+        assert service["logging"]["options"].keys() == {"max-size", "max-file"}

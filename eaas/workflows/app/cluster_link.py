@@ -16,15 +16,21 @@ from eaas.catalog.tables.nodes import DrainedNode
 if TYPE_CHECKING:
     from eaas.cluster.connection import Cluster
 
+RAY_VARIABLES = {
+    "RAY_AUTH_MODE": "token",
+    "RAY_USAGE_STATS_ENABLED": "0",
+    # Ray would kill the janitor with the actor that it is there to clean up after.
+    "RAY_kill_child_processes_on_worker_exit": "false",
+    # Ray would take SIGTERM for a crash.
+    "RAY_DISABLE_FAILURE_SIGNAL_HANDLER": "1",
+}
+"""The Dockerfile sets them too, since KubeRay starts Ray without eaas."""
+
 
 def prepare_ray() -> None:
     """Call this before Ray is imported."""
-    os.environ.setdefault("RAY_AUTH_MODE", "token")
-    os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
-    # Ray would kill the janitor with the actor that it is there to clean up after.
-    os.environ.setdefault("RAY_kill_child_processes_on_worker_exit", "false")
-    # Ray would take SIGTERM for a crash.
-    os.environ.setdefault("RAY_DISABLE_FAILURE_SIGNAL_HANDLER", "1")
+    for name, value in RAY_VARIABLES.items():
+        os.environ.setdefault(name, value)
     if importlib.util.find_spec("ray") is None:
         raise Unavailable('A cluster needs Ray: in the checkout, run `pip install ".[cluster]"`.')
 
