@@ -30,6 +30,10 @@ class Keyboard:
         self.swaps_alt_and_meta = False
         self._lent: dict[str, int] = {}
         """The spare keycodes that type characters, the one longest unused first."""
+        # Wine drops a key that had no symbol when it started, unless it has heard of the change.
+        # X tells it of none until it has looked up its first key.
+        for keycode in _SPARE_KEYCODES:
+            connection.map_key(keycode, xkb.keysym("\N{REPLACEMENT CHARACTER}"))
 
     def press(self, code: str) -> None:
         # Whichever key comes last is withheld, because X repeats one that is already down.
@@ -62,10 +66,6 @@ class Keyboard:
         self._connection.key(X_KEYCODES.get(code) or self._lent[code], down)
 
     def _lend(self, character: str) -> int:
-        if not self._lent and "ShiftRight" not in self._held:
-            # Wine misses a change of the map before its first key.
-            for down in True, False:
-                self._connection.key(X_KEYCODES["ShiftRight"], down)
         if len(self._lent) < len(_SPARE_KEYCODES):
             keycode = _SPARE_KEYCODES[len(self._lent)]
         else:

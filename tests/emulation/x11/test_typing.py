@@ -17,7 +17,7 @@ from tests.support.typist import has_typed, strike, typist
 from tests.support.wine import wine_view_path
 
 # More kinds than the X server has keys to spare.
-BEYOND_ASCII = "z Été à Köln, ß € ñ ç ø å Ł ž œ ü î ô û ë É"
+BEYOND_ASCII = "Été à Köln, ß € ñ ç ø å Ł ž œ ü î ô û ë É"
 
 
 async def start_dos(start, tmp_path, keyboard):
