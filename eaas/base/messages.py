@@ -35,6 +35,7 @@ def message_of(error: Exception) -> str:
 
 
 def _message(english: str, id: str, plural: str | None, values: Mapping[str, object]) -> Message:
-    message = Message(fill(english, values))
+    large = {k: f"{v:,}" for k, v in values.items() if isinstance(v, int) and v >= 10_000}
+    message = Message(fill(english, {**values, **large}))
     message.id, message.plural, message.values = id, plural, values
     return message

@@ -7,7 +7,9 @@ import unicodedata
 from pathlib import Path
 
 from eaas.base.errors import BadInput, describe_os_error
+from eaas.base.messages import translatable
 
+_BYTES = translatable("bytes")
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -82,4 +84,4 @@ def human_size(size: int) -> str:
     for unit, scale in (("TB", 10**12), ("GB", 10**9), ("MB", 10**6), ("kB", 10**3)):
         if size >= scale:
             return f"{size / scale:.1f}".removesuffix(".0") + f" {unit}"
-    return f"{size} bytes"
+    return f"{size} {_BYTES}"

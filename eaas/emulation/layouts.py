@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
 from eaas.base.errors import BadInput
+from eaas.base.messages import translatable
 from eaas.emulation import xkb
 from eaas.emulation.keys import character_code
 
@@ -62,8 +63,12 @@ class Layout:
             if not found:
                 sign = f"“{character}”" if character.isprintable() else character_code(character)
                 raise BadInput(
-                    f"This computer's keyboard ({self.name}) has no key for {sign}. "
-                    "Nothing was typed."
+                    translatable(
+                        "This computer's keyboard ({name}) has no key for {sign}. "
+                        "Nothing was typed.",
+                        name=self.name,
+                        sign=sign,
+                    )
                 )
             strokes += found
         return strokes

@@ -5,17 +5,18 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
+from eaas.base.messages import translatable
 from eaas.base.models import Model
 from eaas.catalog.tables.evaluations import Evaluation, Level, Reference, ReportState, Source
 from eaas.metadata.records import InRevision
 from eaas.streaming.protocol import Figures
 
 LEVEL_NAMES: dict[Level, str] = {
-    "faithful": "Faithful",
-    "minor-flaws": "Minor flaws",
-    "major-flaws": "Major flaws",
+    "faithful": translatable("Faithful"),
+    "minor-flaws": translatable("Minor flaws"),
+    "major-flaws": translatable("Major flaws"),
 }
-NOT_EVALUATED = "Not evaluated"
+NOT_EVALUATED = translatable("Not evaluated")
 
 Term = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_-]*$", max_length=60)]
 """An id in a vocabulary."""

@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from eaas.base.errors import BadInput
+from eaas.base.messages import translatable
 from eaas.base.models import AnyCase, FieldError, Model, OneOrMany, Text
 from eaas.base.yaml_file import Place, read_yaml
 from eaas.metadata.evaluations import Failure, Term, Value
@@ -55,8 +56,8 @@ class Feature(Choice):
     def answers(self) -> dict[Value, Choice]:
         if self.choices:
             return {choice.id: choice for choice in self.choices}
-        yes = Choice(id="yes", label="Yes", needs=self.needs)
-        return {True: yes, False: Choice(id="no", label="No")}
+        yes = Choice(id="yes", label=translatable("Yes"), needs=self.needs)
+        return {True: yes, False: Choice(id="no", label=translatable("No"))}
 
 
 class Group(Model):

@@ -11,6 +11,7 @@ from typing import Literal
 
 from eaas.base.dates import now
 from eaas.base.errors import BadInput, Conflict, Unavailable
+from eaas.base.messages import translatable
 from eaas.base.settings import Settings
 from eaas.emulation.emulator import Emulator, MountedMedium
 from eaas.emulation.environment import DriveKind
@@ -25,15 +26,16 @@ Reason = Literal[
 ]
 
 END_MESSAGES: dict[Reason, str] = {
-    "stopped": "The session was stopped.",
-    "dismissed": "An administrator ended the session.",
-    "idle": "The session ended because nobody had used it for a while.",
-    "abandoned": "The session ended while its player was away.",
-    "expired": "The session reached its time limit.",
-    "switched-off": "The work has ended.",
-    "crashed": "The emulator stopped unexpectedly. The cause is in the server's log.",
-    "shutdown": "The server is shutting down.",
+    "stopped": translatable("The session was stopped."),
+    "dismissed": translatable("An administrator ended the session."),
+    "idle": translatable("The session ended because nobody had used it for a while."),
+    "abandoned": translatable("The session ended while its player was away."),
+    "expired": translatable("The session reached its time limit."),
+    "switched-off": translatable("The work has ended."),
+    "crashed": translatable("The emulator stopped unexpectedly. The cause is in the server's log."),
+    "shutdown": translatable("The server is shutting down."),
 }
+_NOT_KEPT = translatable("Its latest changes could not be kept.")
 # Long enough for a guest that looks at the keyboard once a frame.
 _KEY_SECONDS = 0.04
 
@@ -255,7 +257,7 @@ class Session:
                 await self.emulator.stop()
                 await keeper(self.emulator)
         except Exception:
-            self._end_message = f"{self.end_message} Its latest changes could not be kept."
+            self._end_message = f"{self.end_message} {_NOT_KEPT}"
             raise
 
     async def change_speed(self, *, faster: bool) -> None:
@@ -326,7 +328,7 @@ class Session:
             for modifiers, keys in strokes:
                 self.require()
                 if self.state == "paused":
-                    raise Conflict("The session is paused.")
+                    raise Conflict(translatable("The session is paused."))
                 with self._holding(modifiers):
                     for key in keys:
                         with self._holding([key]):

@@ -13,6 +13,7 @@ from multidict import CIMultiDict, MultiMapping
 from yarl import URL
 
 from eaas.base.errors import Forbidden, Unavailable
+from eaas.base.messages import translatable
 from eaas.base.tasks import first_of
 from eaas.sessions.admission import Gateway
 from eaas.streaming import protocol
@@ -26,7 +27,7 @@ _FOR_ONE_HOP = (
 )
 _HEARTBEAT_SECONDS = 20
 _CLOSE_SECONDS = 2
-_GONE = "The server that ran this session has failed. Please start the work again."
+_GONE = translatable("The server that ran this session has failed. Please start the work again.")
 
 AnySocket = web.WebSocketResponse | aiohttp.ClientWebSocketResponse
 

@@ -7,6 +7,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from eaas.base.errors import Forbidden
+from eaas.base.messages import translatable
 from eaas.base.settings import Settings
 from eaas.web.addresses import own_path
 from eaas.web.request_context import INSTALLATION, RequestContext
@@ -32,7 +33,9 @@ async def refuse_other_sites(request: web.Request, handler: Handler) -> web.Stre
     is_expected = own_path(request) == SAML_ANSWER_PATH
     if acts and not is_expected and not _from_our_own_page(request, settings):
         raise Forbidden(
-            "The request came from another site's page. (Behind a proxy, set `public_url`.)"
+            translatable(
+                "The request came from another site's page. (Behind a proxy, set `public_url`.)"
+            )
         )
     if not own_path(request).startswith(("/static/", "/healthz", "/metrics")):
         # Here, so that the audit log and error pages know the caller whatever the route does.

@@ -8,11 +8,14 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from eaas.base import errors
+from eaas.base.messages import message_of, translatable
 from eaas.base.text import printable
 from eaas.web.addresses import own_path, root_of, site_address
+from eaas.web.localisation import language_of, mark_language
 from eaas.web.request_context import CONTEXT, INSTALLATION
 from eaas.web.routing import Problem
 from eaas.web.templates import render
+from eaas.workflows.appearance.languages import ENGLISH
 from eaas.workflows.artifacts.records import Merged
 
 log = logging.getLogger(__name__)
@@ -28,7 +31,9 @@ _STATUS = {
 }
 _COMMAND = re.compile(r"`(eaas|sudo) ")
 _CODE_OR_PATH = re.compile(r"`|(?<![\w:/.~-])~?/[^\s/]+/")
-_FOR_VISITORS = "This cannot be done at the moment, because of a fault on the collection's side."
+_FOR_VISITORS = translatable(
+    "This cannot be done at the moment, because of a fault on the collection's side."
+)
 
 
 @web.middleware
@@ -56,12 +61,14 @@ async def answer_failures(request: web.Request, handler: Handler) -> web.StreamR
     except Exception:
         # The route, not the path, which may hold a secret.
         log.exception("%s %s failed", request.method, request.match_info.route.resource)
-        return _answer(request, 500, "Something went wrong. The cause is in the server's log.")
+        return _answer(
+            request, 500, translatable("Something went wrong. The cause is in the server's log.")
+        )
 
 
 def _fit_for_caller(request: web.Request, error: errors.EaasError) -> str:
     """Commands and the machine's paths are for curators and the log."""
-    message = str(error)
+    message = message_of(error)
     if CONTEXT in request and request[CONTEXT].is_curator:
         return message
     # Other errors may quote what the caller sent, which can look like anything.
@@ -74,15 +81,20 @@ def _fit_for_caller(request: web.Request, error: errors.EaasError) -> str:
 
 def _nothing_here(request: web.Request) -> str:
     if request.path.startswith(f"{root_of(request)}/"):
-        return "There is nothing at this address."
+        return translatable("There is nothing at this address.")
     return f"This site is at {site_address(request)}/. A proxy must pass the whole path on."
 
 
 def _answer(request: web.Request, status: int, detail: str) -> web.Response:
-    problem = Problem(title=HTTPStatus(status).phrase, status=status, detail=printable(detail))
+    language = language_of(request)
+    translated = language.translate(detail)
+    # What only staff and programs are told has no translation.
+    tag = ENGLISH.tag if translated == detail else language.tag
+    problem = Problem(title=HTTPStatus(status).phrase, status=status, detail=printable(translated))
     if own_path(request).startswith("/api/"):
         body = problem.model_dump_json().encode()
         response = web.Response(body=body, status=status, content_type="application/problem+json")
+        mark_language(response, tag)
     elif status == 401:
         # The form takes the page's place, and leads back to it.
         returns = request.method == "GET" and not own_path(request).startswith("/sign-in")
@@ -93,7 +105,9 @@ def _answer(request: web.Request, status: int, detail: str) -> web.Response:
         )
     else:
         user = request[CONTEXT].user if CONTEXT in request else None
-        response = render(request, user, "problem.html", status=status, problem=problem)
+        response = render(
+            request, user, "problem.html", status=status, problem=problem, detail_language=tag
+        )
     if status == 401:
         response.headers["WWW-Authenticate"] = "Bearer"
     return response

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from aiohttp import web
 
 from eaas.base.errors import Forbidden, NotFound, NotSignedIn, Unavailable
+from eaas.base.messages import translatable
 from eaas.sessions.controller import Controller
 from eaas.sessions.session import Session
 from eaas.workflows.accounts import User, identify
@@ -62,23 +63,27 @@ class RequestContext:
 
     def account(self) -> User:
         if self.user is None:
-            raise NotSignedIn("Sign in first, or send an account's token.")
+            raise NotSignedIn(translatable("Sign in first, or send an account's token."))
         return self.user
 
     def curator(self) -> User:
         if self.user is None:
-            raise NotSignedIn("This is for curators: sign in, or send a curator's token.")
+            raise NotSignedIn(
+                translatable("This is for curators: sign in, or send a curator's token.")
+            )
         if not self.user.is_curator:
-            raise Forbidden("This is for curators.")
+            raise Forbidden(translatable("This is for curators."))
         return self.user
 
     def administrator(self) -> User:
         if self.user is None:
             raise NotSignedIn(
-                "This is for administrators: sign in, or send an administrator's token."
+                translatable(
+                    "This is for administrators: sign in, or send an administrator's token."
+                )
             )
         if not self.user.is_administrator:
-            raise Forbidden("This is for administrators.")
+            raise Forbidden(translatable("This is for administrators."))
         return self.user
 
     @property
@@ -94,13 +99,13 @@ class RequestContext:
         if self.token and self.user is None:
             known = (self._is_token_of(session) for session in self.controller.sessions)
             if not any(known):
-                raise NotSignedIn("The token is not valid.")
+                raise NotSignedIn(translatable("The token is not valid."))
 
     def session(self, id: str, *, ended: bool = False) -> Session:
         """The caller's own session. Anyone else's does not exist."""
         session = self.controller.find(id)
         if session is None or not self._owns(session):
-            raise NotFound("There is no such session.")
+            raise NotFound(translatable("There is no such session."))
         if session.state == "ended" and not ended:
             raise NotFound(session.end_message)
         return session

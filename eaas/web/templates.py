@@ -67,12 +67,18 @@ def render(
     language = language_of(request) if is_for_visitors else ENGLISH
     appearance = request.app[APPEARANCE]
     accepted = accepted_languages(request) if is_for_visitors else language.tag
+
+    def own_asset(name: str) -> str | None:
+        version = appearance.versions.get(name)
+        return version and f"{root_of(request)}/site/{name}?v={version}"
+
     html = (
         _templates(root_of(request), language)
         .get_template(template)
         .render(
             settings=request.app[INSTALLATION].settings,
-            appearance=appearance,
+            own_asset=own_asset,
+            own_texts=appearance.texts,
             footer=appearance.text("footer", accepted),
             user=user,
             curator=user is not None and user.is_curator,

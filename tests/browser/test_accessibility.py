@@ -11,6 +11,7 @@ from eaas.workflows.ingest.scan.folders import folder_id
 from eaas.workflows.ingest.scan.run import scan
 from eaas.workflows.playback import drafts
 from tests.support.accounts import PASSWORD, with_password
+from tests.support.appearance import add_own_pages
 from tests.support.axe import barriers
 from tests.support.browser import in_state, shows
 from tests.support.gallery import publish_probe
@@ -28,6 +29,8 @@ VISITORS_PAGES = [
     "/copies/{work}",
     "/obsolescence",
     "/watch/{unknown}",
+    "/imprint",
+    "/privacy",
     "/sign-in",
     "/sign-on",
     "/sign-on/start?provider={unknown}",
@@ -65,11 +68,18 @@ STAFF_PAGES = [
     "/storage/deletions/{unknown}",
     "/login",
 ]
-NOT_PAGES = ["/sign-on/saml/metadata", "/sign-on/openid/{id}", "/oai", "/obsolescence.atom"]
+NOT_PAGES = [
+    "/site/{name}",
+    "/sign-on/saml/metadata",
+    "/sign-on/openid/{id}",
+    "/oai",
+    "/obsolescence.atom",
+]
 
 
 @pytest.fixture
 async def site(installation):
+    add_own_pages(installation.folder)
     async with site_in_process(installation, embed_origins="https://museum.test") as site:
         yield site
 

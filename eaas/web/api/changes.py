@@ -1,6 +1,7 @@
 """Keeping a session's changes, and returning to them."""
 
 from eaas.base.errors import Forbidden
+from eaas.base.messages import translatable
 from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api
 from eaas.workflows.playback import kept_changes
@@ -16,7 +17,9 @@ async def keep_changes(context: RequestContext, id: str) -> None:
     """
     session, user = context.session(id), context.account()
     if session.purpose.account != user.name:
-        raise Forbidden("Only a session that you started while signed in can be kept.")
+        raise Forbidden(
+            translatable("Only a session that you started while signed in can be kept.")
+        )
     await kept_changes.keep(context.installation, session, user)
     await context.controller.announce(session)
 

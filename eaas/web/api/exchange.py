@@ -8,6 +8,7 @@ from aiohttp import BodyPartReader, web
 from aiohttp.http import HttpProcessingError
 
 from eaas.base.errors import BadInput
+from eaas.base.messages import translatable
 from eaas.base.models import Model
 from eaas.web.downloads import attachment, send_chunks
 from eaas.web.request_context import RequestContext
@@ -110,7 +111,12 @@ async def _reading() -> AsyncIterator[None]:
         async with asyncio.timeout(_STALL_SECONDS):
             yield
     except TimeoutError:
-        raise BadInput(f"Nothing of the upload arrived for {_STALL_SECONDS} seconds.") from None
+        raise BadInput(
+            translatable(
+                "Nothing of the upload arrived for {stall_seconds} seconds.",
+                stall_seconds=_STALL_SECONDS,
+            )
+        ) from None
     # aiohttp finds some of these faults by assertion.
     except (ValueError, AssertionError, RuntimeError, HttpProcessingError) as error:
         raise BadInput(f"The upload is cut short, or is not well-formed {MULTIPART}.") from error

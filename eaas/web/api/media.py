@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from aiohttp import web
 
 from eaas.base.errors import Forbidden, NotFound
+from eaas.base.messages import translatable
 from eaas.metadata.records import FileRecord, MediumFileRecord
 from eaas.web.downloads import attachment, send_chunks
 from eaas.web.request_context import RequestContext
@@ -70,7 +71,7 @@ async def get_audio_track(
             if found.audio and (str(place), str(found.number)) == (medium, track):
                 path = context.installation.store.path(found.audio.sha256)
                 return web.FileResponse(path, headers={"Content-Type": "audio/flac"})
-    raise NotFound("This artifact has no such audio track.")
+    raise NotFound(translatable("This artifact has no such audio track."))
 
 
 @api.route(
@@ -102,4 +103,4 @@ def _stored(context: RequestContext, held: list[FileRecord], place: str) -> web.
         if str(number) == place:
             path = context.installation.store.path(file.sha256)
             return web.FileResponse(path, headers=attachment(file.name))
-    raise NotFound("This artifact has no such file.")
+    raise NotFound(translatable("This artifact has no such file."))

@@ -6,8 +6,10 @@ from typing import Self, cast
 from aiohttp import web
 
 from eaas.base.errors import EaasError
+from eaas.base.messages import message_of
 from eaas.base.models import Model
 from eaas.sessions.queue import Lack, QueueClosed, Standing
+from eaas.web.localisation import language_of, mark_language
 from eaas.web.request_context import RequestContext
 from eaas.web.routing import Api, Problem
 
@@ -34,12 +36,19 @@ class NotNow(Problem):
 
 
 def not_now(
-    status: int, error: EaasError, *, queue: QueuePlace | None = None, shutdown: bool = False
+    context: RequestContext,
+    status: int,
+    error: EaasError,
+    *,
+    queue: QueuePlace | None = None,
+    shutdown: bool = False,
 ) -> web.Response:
-    title = HTTPStatus(status).phrase
-    problem = NotNow(title=title, status=status, detail=str(error), queue=queue, shutdown=shutdown)
+    title, language = HTTPStatus(status).phrase, language_of(context.request)
+    detail = language.translate(message_of(error))
+    problem = NotNow(title=title, status=status, detail=detail, queue=queue, shutdown=shutdown)
     body = problem.model_dump_json().encode()
-    return web.Response(body=body, status=status, content_type="application/problem+json")
+    response = web.Response(body=body, status=status, content_type="application/problem+json")
+    return mark_language(response, language.tag)
 
 
 class KnownPlace(Model):
@@ -63,7 +72,7 @@ async def get_queue_place(context: RequestContext, ticket: str, query: KnownPlac
     try:
         return QueuePlace.of(await context.controller.admission.wait_in_queue(ticket, query.place))
     except QueueClosed as closed:
-        return cast(QueuePlace, not_now(404, closed, shutdown=True))
+        return cast(QueuePlace, not_now(context, 404, closed, shutdown=True))
 
 
 @api.route("DELETE", "/queue/{ticket}", "anyone", status=204)

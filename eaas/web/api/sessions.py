@@ -177,7 +177,7 @@ async def start_session(context: RequestContext, body: NewSession) -> StartedSes
     except Busy as busy:
         refusal = await _come_back(context, body, busy)
     except ShuttingDown as stopping:
-        refusal = not_now(503, stopping, shutdown=True)
+        refusal = not_now(context, 503, stopping, shutdown=True)
     # The annotation describes success to OpenAPI; a route may always return a response.
     return cast(StartedSession, refusal)
 
@@ -188,7 +188,7 @@ async def _come_back(context: RequestContext, body: NewSession, busy: Busy) -> w
     if body.wait:
         admission = context.controller.admission
         queue = QueuePlace.of(await admission.join_queue_for(busy.purpose, body.ticket))
-    response = not_now(503, busy, queue=queue)
+    response = not_now(context, 503, busy, queue=queue)
     if queue or isinstance(busy, Full):
         response.headers["Retry-After"] = str(_RETRY_SECONDS)
     return response

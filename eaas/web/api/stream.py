@@ -13,6 +13,7 @@ from aiohttp import WSCloseCode, WSMessage, WSMsgType, web
 from pydantic import Field, ValidationError
 
 from eaas.base.errors import BadInput, NotFound, TooMany
+from eaas.base.messages import translatable
 from eaas.base.models import Model, describe
 from eaas.base.tasks import first_of
 from eaas.sessions.session import Session
@@ -70,9 +71,16 @@ async def open_stream(
     watched = await _watched(context, id)
     session = watched or context.session(id, ended=True)
     if not watched and session.players >= MOST_PLAYERS:
-        raise TooMany(f"A session has at most {MOST_PLAYERS} players.")
+        raise TooMany(
+            translatable("A session has at most {most_players} players.", most_players=MOST_PLAYERS)
+        )
     if watched and session.spectators >= MOST_SPECTATORS:
-        raise TooMany(f"At most {MOST_SPECTATORS} people can watch a session.")
+        raise TooMany(
+            translatable(
+                "At most {most_spectators} people can watch a session.",
+                most_spectators=MOST_SPECTATORS,
+            )
+        )
     socket = web.WebSocketResponse(
         protocols=[protocol.PROTOCOL],
         heartbeat=_HEARTBEAT_SECONDS,

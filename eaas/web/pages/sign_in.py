@@ -5,6 +5,7 @@ import re
 from aiohttp import web
 
 from eaas.base.errors import BadInput, NotSignedIn, TooMany
+from eaas.base.messages import message_of, translatable
 from eaas.base.text import printable
 from eaas.web.addresses import root_of
 from eaas.web.guards import serves_only_this_machine
@@ -60,7 +61,7 @@ async def sign_in(request: web.Request) -> web.Response:
             status=429 if isinstance(error, TooMany) else 401,
             next=own_page(wanted),
             name=printable(name[:200]),
-            notice=str(error),
+            notice=message_of(error),
         )
     return await enter(context, secret, own_page(wanted))
 
@@ -104,7 +105,7 @@ async def form_fields(request: web.Request, *names: str) -> list[str]:
     try:
         form = await request.post()
     except (ValueError, LookupError):
-        raise BadInput("The form could not be read. Please try again.") from None
+        raise BadInput(translatable("The form could not be read. Please try again.")) from None
     return [value if isinstance(value := form.get(name), str) else "" for name in names]
 
 

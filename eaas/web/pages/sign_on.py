@@ -7,6 +7,7 @@ from collections.abc import AsyncIterator
 from aiohttp import web
 
 from eaas.base.errors import NotFound, TooMany
+from eaas.base.messages import message_of
 from eaas.base.text import printable
 from eaas.web.addresses import root_of
 from eaas.web.pages.sign_in import enter, form_fields, own_page
@@ -98,7 +99,12 @@ async def approve_code(request: web.Request) -> web.Response:
     except (NotFound, TooMany) as error:
         status = 429 if isinstance(error, TooMany) else 400
         return render(
-            request, context.user, "login.html", status=status, program=None, notice=str(error)
+            request,
+            context.user,
+            "login.html",
+            status=status,
+            program=None,
+            notice=message_of(error),
         )
     return render(request, context.user, "login.html", program=program, notice="")
 

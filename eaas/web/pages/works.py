@@ -45,7 +45,7 @@ async def play(request: web.Request) -> web.Response:
         "play.html",
         view_path=environment and await get_environment(context.installation, environment),
         site_url=site_address(request),
-        platform_names=FAMILY_NAMES,
+        platforms=[FAMILY_NAMES[family] for family in work["artifact"].platforms],
         **work,
     )
 

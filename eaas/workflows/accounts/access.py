@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 from sqlalchemy import ColumnElement, true
 
+from eaas.base.messages import translatable
 from eaas.catalog.tables.artifacts import Access, Artifact
 from eaas.metadata.records import ArtifactRecord
 
-NO_DOWNLOADS = "The archive does not offer downloads of this work."
+NO_DOWNLOADS = translatable("The archive does not offer downloads of this work.")
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from sqlalchemy import delete, select, update
 
 from eaas.base.dates import now
 from eaas.base.errors import BadInput, Conflict, NotFound
+from eaas.base.messages import translatable
 from eaas.base.models import Model
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.accounts import Account, Credential, CredentialKind, Role
@@ -72,7 +73,12 @@ async def issue(
     """A new secret for an account, which is created (a curator, by default) if it is new."""
     name, label = checked_name(name), label.strip()
     if len(label) > _LONGEST_LABEL or not label.isprintable():
-        raise BadInput(f"A token's label is at most {_LONGEST_LABEL} printable characters.")
+        raise BadInput(
+            translatable(
+                "A token's label is at most {longest_label} printable characters.",
+                longest_label=_LONGEST_LABEL,
+            )
+        )
     async with installation.database.write() as transaction:
         account = await find_account(transaction, name)
         if account is None:

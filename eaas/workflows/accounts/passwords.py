@@ -8,6 +8,7 @@ from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
 from eaas.base.errors import BadInput
+from eaas.base.messages import translatable
 from eaas.workflows.accounts.names import name_key
 
 SHORTEST, LONGEST = 12, 1000
@@ -16,9 +17,19 @@ _FEWEST_DIFFERENT_CHARACTERS = 5
 
 def check_choice(password: str, name: str) -> None:
     if not SHORTEST <= len(password) <= LONGEST:
-        raise BadInput(f"A password is {SHORTEST} to {LONGEST} characters long.")
+        raise BadInput(
+            translatable(
+                "A password is {shortest} to {longest} characters long.",
+                shortest=SHORTEST,
+                longest=LONGEST,
+            )
+        )
     if len(set(password)) < _FEWEST_DIFFERENT_CHARACTERS or name_key(password) == name_key(name):
-        raise BadInput("That password is too easy to guess. A few unrelated words make a good one.")
+        raise BadInput(
+            translatable(
+                "That password is too easy to guess. A few unrelated words make a good one."
+            )
+        )
 
 
 class Hasher:

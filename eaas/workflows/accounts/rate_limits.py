@@ -7,6 +7,7 @@ from sqlalchemy import delete, select
 
 from eaas.base.dates import now
 from eaas.base.errors import TooMany
+from eaas.base.messages import translatable
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.accounts import SignInAttempt
 from eaas.workflows.accounts.credentials import digest
@@ -28,8 +29,11 @@ async def count(transaction: Transaction, name: str, address: str) -> None:
         if blocking := await transaction.scalar(newest_first.offset(most - 1).limit(1)):
             minutes = max(1, math.ceil((blocking + WINDOW - now()) / timedelta(minutes=1)))
             raise TooMany(
-                f"Too many attempts have failed. Try again in {minutes} min, "
-                "or ask an administrator for a sign-in link."
+                translatable(
+                    "Too many attempts have failed. Try again in {minutes} min, or ask an "
+                    "administrator for a sign-in link.",
+                    minutes=minutes,
+                )
             )
     transaction.add(SignInAttempt(name_digest=_digest(name), address=address))
 

@@ -2,6 +2,7 @@
 
 from eaas.base.dates import now
 from eaas.base.errors import Forbidden, NotSignedIn
+from eaas.base.messages import translatable
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.accounts import Account
 from eaas.workflows.accounts import passwords, rate_limits
@@ -11,7 +12,7 @@ from eaas.workflows.accounts.names import account_named, find_account
 from eaas.workflows.accounts.people import end_sign_ins, require_local
 from eaas.workflows.app.installation import Installation
 
-SPENT_LINK = "This sign-in link has been used or has expired."
+SPENT_LINK = translatable("This sign-in link has been used or has expired.")
 
 
 async def sign_in(installation: Installation, name: str, password: str, address: str) -> str:
@@ -23,7 +24,7 @@ async def sign_in(installation: Installation, name: str, password: str, address:
             if account.password_hash == proven and not account.disabled:
                 await rate_limits.forgive(transaction, name, address)
                 return await _admit(transaction, account, address, from_link=False)
-    raise NotSignedIn("The name or the password is wrong.")
+    raise NotSignedIn(translatable("The name or the password is wrong."))
 
 
 async def redeem_link(installation: Installation, secret: str, address: str) -> str:
@@ -62,7 +63,7 @@ async def change_own_password(
 ) -> None:
     passwords.check_choice(new, user.name)
     if not (user.may_reset_password or await _prove(installation, user.name, current, address)):
-        raise Forbidden("The present password is wrong.")
+        raise Forbidden(translatable("The present password is wrong."))
     await set_password(installation, user.name, new, Actor(user.name, address))
 
 

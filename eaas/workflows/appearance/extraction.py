@@ -20,11 +20,9 @@ _SOURCES: list[tuple[str, str, dict[str, Any]]] = [
     ("frontend/static/**/*.js", "javascript", _IN_PAGES),
     ("eaas/**/*.py", "python", {"translatable": None, "translatable_plural": (1, 2)}),
 ]
-_OPTIONS = {"silent": "false", "parse_template_string": True, "jsx": False}
-_WORDING = {
-    "eaas/metadata/vocabulary.yaml": ("label", "warning", "connection_warning"),
-    "environments/*.yaml": ("name",),
-}
+_OPTIONS = {"silent": "false", "parse_template_string": True}
+_VOCABULARY = _CHECKOUT / "eaas/metadata/vocabulary.yaml"
+_WORDING = ("label", "warning", "connection_warning")
 _HEADER = "# What visitors of eaas read. Keep each {placeholder} as it is."
 
 
@@ -52,20 +50,21 @@ def _marked() -> Iterator[tuple[Path, str | tuple[str, ...]]]:
             if any(f"{keyword}(" in source for keyword in keywords):
                 for _, id, *_ in extract_from_file(method, path, keywords, options=_OPTIONS):
                     yield path, id
-    for pattern, keys in _WORDING.items():
-        for path in sorted(_CHECKOUT.glob(pattern)):
-            yield from ((path, id) for id in _values(read_yaml(path).fields, keys))
+    for id in _wording(read_yaml(_VOCABULARY).fields):
+        yield _VOCABULARY, id
+    for path in sorted(resources.ENVIRONMENTS.glob("*.yaml")):
+        yield path, read_yaml(path).fields["name"]
     for name in "site_name", "site_introduction":
         yield _CHECKOUT / "eaas/base/settings.py", Settings.model_fields[name].default
 
 
-def _values(node: object, keys: tuple[str, ...]) -> Iterator[str]:
+def _wording(node: object) -> Iterator[str]:
     if isinstance(node, list):
         for item in node:
-            yield from _values(item, keys)
+            yield from _wording(item)
     elif isinstance(node, dict):
         for key, value in node.items():
-            yield from [value] if key in keys else _values(value, keys)
+            yield from [value] if key in _WORDING else _wording(value)
 
 
 def _write(path: Path, catalog: Catalog) -> None:

@@ -11,6 +11,7 @@ from sqlalchemy import select, tuple_
 from eaas.base.credits import credit_of, years_in
 from eaas.base.dates import now
 from eaas.base.errors import Conflict, NotFound
+from eaas.base.messages import translatable
 from eaas.base.models import AnyCase, Model, Text
 from eaas.base.paging import cut_page
 from eaas.base.text import printable
@@ -155,7 +156,7 @@ async def find(transaction: Transaction, id: str, audience: Audience) -> Artifac
     if successor and audience.may_see(successor):
         raise Merged(id, successor)
     if artifact is None or not audience.may_see(artifact):
-        raise NotFound(f"There is no artifact “{id[:100]}”.")
+        raise NotFound(translatable("There is no artifact “{id}”.", id=id[:100]))
     return artifact
 
 

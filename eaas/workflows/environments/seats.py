@@ -11,6 +11,7 @@ from sqlalchemy import select, update
 
 from eaas.base.errors import BadInput, Forbidden, NotSignedIn, Unavailable
 from eaas.base.groups import Groups, is_in_any
+from eaas.base.messages import translatable
 from eaas.base.models import AnyCase, Model
 from eaas.catalog.database import Transaction
 from eaas.catalog.revisions import current_revision
@@ -77,10 +78,14 @@ async def claim(
         return None
     if limit.groups and not curator:
         if user is None:
-            raise NotSignedIn("This work's system is licensed to certain groups. Please sign in.")
+            raise NotSignedIn(
+                translatable("This work's system is licensed to certain groups. Please sign in.")
+            )
         if not is_in_any(limit.groups, user.groups, user.institution):
             raise Forbidden(
-                "This work's system is licensed to certain groups, and your account is in none."
+                translatable(
+                    "This work's system is licensed to certain groups, and your account is in none."
+                )
             )
     return _licence(limit)
 

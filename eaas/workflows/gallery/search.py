@@ -9,6 +9,7 @@ from sqlalchemy.orm import InstrumentedAttribute
 
 from eaas.base.credits import artists_in
 from eaas.base.errors import BadInput
+from eaas.base.messages import translatable
 from eaas.base.models import AnyCase, Model, Text
 from eaas.base.paging import cut_page
 from eaas.catalog.database import Transaction
@@ -98,7 +99,9 @@ async def find_works(
         if search.after:
             place = select(*order).where(Artifact.id == search.after, audience.condition())
             if (last := (await transaction.execute(place)).first()) is None:
-                raise BadInput("That page of the catalogue is gone. Begin again at the first.")
+                raise BadInput(
+                    translatable("That page of the catalogue is gone. Begin again at the first.")
+                )
             query = query.where(tuple_(*order) > tuple(last))
         ids, after = cut_page(list(await transaction.scalars(query)), limit, lambda id: id)
         found = select(Artifact).where(Artifact.id.in_(ids)).order_by(*order)

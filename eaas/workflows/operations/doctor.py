@@ -25,6 +25,7 @@ from eaas.emulation.x11 import helper_programs
 from eaas.media.containers.chd import CHDMAN
 from eaas.media.containers.unar import UNAR
 from eaas.media.mastering.genisoimage import GENISOIMAGE
+from eaas.workflows.appearance.site_folder import load_appearance
 from eaas.workflows.playback.file_transfer.printout import GHOSTSCRIPT
 from eaas.workflows.playback.file_transfer.upload import MCOPY, MFORMAT
 
@@ -158,7 +159,7 @@ def _postgresql(data: Path) -> list[Check]:
 
 def _settings(data: Path) -> Check:
     try:
-        load_settings(data)
+        load_appearance(data, load_settings(data))
     except EaasError as error:
         return Check(name="Settings", ok=False, detail=str(error))
     path = Path(os.environ.get("EAAS_SETTINGS") or data / SETTINGS_FILE)

@@ -9,6 +9,7 @@ from sqlalchemy import func, select
 
 from eaas.base.dates import now
 from eaas.base.errors import Conflict, NotFound, TooMany
+from eaas.base.messages import translatable
 from eaas.base.models import Model
 from eaas.base.text import human_size
 from eaas.base.threads import entered_in_thread
@@ -104,7 +105,9 @@ def why_outdated(kept: KeptChanges, artifact: Artifact) -> str | None:
     """They fit while each medium that they were made with is in its place."""
     if kept.media is None or media_of(artifact)[: len(kept.media)] == kept.media:
         return None
-    return "Your changes are set aside, because this work's media have changed since you kept them."
+    return translatable(
+        "Your changes are set aside, because this work's media have changed since you kept them."
+    )
 
 
 async def has_changes(installation: Installation, artifact_id: str, user: User) -> bool:
@@ -135,7 +138,7 @@ async def _stop_keepers(controller: Controller, artifact_id: str, user: User) ->
 async def _find(transaction: Transaction, artifact_id: str, user: User) -> KeptChanges:
     if kept := await transaction.get(KeptChanges, (user.name, artifact_id)):
         return kept
-    raise NotFound("You have kept no changes to this work.")
+    raise NotFound(translatable("You have kept no changes to this work."))
 
 
 async def _save(
@@ -147,7 +150,9 @@ async def _save(
     try:
         if not (size := await asyncio.to_thread(mutable_disks.size, folder)):
             raise Conflict(
-                "This work has no disk that it can write to, so there is nothing to keep."
+                translatable(
+                    "This work has no disk that it can write to, so there is nothing to keep."
+                )
             )
         others = select(func.coalesce(func.sum(KeptChanges.size), 0)).where(
             KeptChanges.account == account, KeptChanges.artifact_id != purpose.artifact
@@ -157,7 +162,12 @@ async def _save(
                 return  # the work has been deleted
             if size + (await transaction.scalar(others) or 0) > MOST_BYTES_FOR_AN_ACCOUNT:
                 limit = human_size(MOST_BYTES_FOR_AN_ACCOUNT)
-                raise TooMany(f"You can keep {limit} of changes. Discard those of another work.")
+                raise TooMany(
+                    translatable(
+                        "You can keep {limit} of changes. Discard those of another work.",
+                        limit=limit,
+                    )
+                )
             earlier = await transaction.get(KeptChanges, (account, purpose.artifact))
             replaced = earlier.folder if earlier else None
             await transaction.merge(

@@ -13,6 +13,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import load_only, raiseload
 
 from eaas.base.errors import Forbidden, Unavailable
+from eaas.base.messages import translatable
 from eaas.catalog.tables.accounts import Account
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.sessions.controller import Controller
@@ -25,7 +26,7 @@ log = logging.getLogger(__name__)
 
 CHECK_SECONDS = 1.0
 # The same for every cause, since what became of a work is the archive's to tell.
-NOT_ON_SHOW = "This work is no longer on show."
+NOT_ON_SHOW = translatable("This work is no longer on show.")
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class _Standing:
 
     def refusal(self, purpose: Purpose) -> str | None:
         if purpose.account and purpose.account not in self.enabled:
-            return "The session ended because its account was disabled."
+            return translatable("The session ended because its account was disabled.")
         audience = self.audience(purpose)
         if purpose.artifact is None:
             return None if audience.curator else "Only curators can prepare an environment."

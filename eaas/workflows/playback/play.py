@@ -5,6 +5,7 @@ import dataclasses
 from sqlalchemy.orm.attributes import set_committed_value
 
 from eaas.base.errors import Conflict, Forbidden, Unavailable
+from eaas.base.messages import translatable
 from eaas.catalog.revisions import current_revision
 from eaas.emulation.environment import Environment
 from eaas.sessions.controller import Controller
@@ -46,11 +47,13 @@ async def start_session(
             # For this session alone: it is never written.
             set_committed_value(artifact, "program", program)
         if (chosen := environment or artifact.environment) is None:
-            raise Conflict("No environment has been chosen for this work yet.")
+            raise Conflict(translatable("No environment has been chosen for this work yet."))
         revision = await current_revision(transaction, chosen)
         if not audience.curator and status(installation, revision).needs:
             raise Unavailable(
-                "This work cannot be played here yet: its computer has not been set up."
+                translatable(
+                    "This work cannot be played here yet: its computer has not been set up."
+                )
             )
         licence = await claim(transaction, revision.environment, user, curator=audience.curator)
         described = Environment.model_validate(revision.description)

@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 from sqlalchemy import cast, func, select
 
 from eaas.base.errors import Conflict, Unavailable
+from eaas.base.messages import translatable
 from eaas.catalog.database import Transaction
 from eaas.catalog.store import Store
 from eaas.catalog.tables.artifacts import Artifact
@@ -130,13 +131,19 @@ def _mounted(store: Store, medium: Medium) -> MountedMedium:
     ]
     if audio and not medium.sha256:
         if not all(track.path.is_file() for track in audio):
-            raise Unavailable(f"The archive's copy of {medium.name} is missing or damaged.")
+            raise Unavailable(
+                translatable(
+                    "The archive's copy of {name} is missing or damaged.", name=medium.name
+                )
+            )
         return MountedMedium(medium.kind, medium.name, audio[0].path, medium.label, audio)
     path = store.path(medium.sha256 or "")
     # Reading the whole of it would hold up every start. That is for `eaas verify`.
     if not (path.is_file() and path.stat().st_size == medium.size):
         log.error("%s, the copy of %s, is missing or damaged: run `eaas verify`", path, medium.name)
-        raise Unavailable(f"The archive's copy of {medium.name} is missing or damaged.")
+        raise Unavailable(
+            translatable("The archive's copy of {name} is missing or damaged.", name=medium.name)
+        )
     return MountedMedium(medium.kind, medium.name, path, medium.label, audio, medium.name_encodings)
 
 
@@ -165,7 +172,9 @@ async def file_to_start(
             return None
         raise Conflict(f"The program to start, C:/{path}, is not installed in {environment.name}.")
     if not files:
-        raise Conflict(f"The program to start, {path}, is not on this work's media.")
+        raise Conflict(
+            translatable("The program to start, {path}, is not on this work's media.", path=path)
+        )
     # The two sides of a hybrid may have different files under one name.
     return max(
         files,

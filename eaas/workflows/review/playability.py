@@ -11,6 +11,7 @@ from typing import Any, Literal, get_args
 from sqlalchemy import ColumnElement, Select, delete, exists, func, insert, select
 
 from eaas.base.errors import Conflict, Unavailable
+from eaas.base.messages import translatable
 from eaas.base.models import Model
 from eaas.catalog.database import Transaction
 from eaas.catalog.revisions import current_revisions
@@ -44,13 +45,13 @@ _Sign = Literal["nothing-to-start", "missing-library", "failed-trial"]
 Cause = Literal["no-environment", "not-ready", "no-runtime", "missing-file", _Sign]
 
 _FOR_VISITORS: dict[Cause, str] = {
-    "no-environment": "No computer has been set up to run it.",
-    "not-ready": "The computer that it needs has not been set up.",
-    "no-runtime": "It needs software that the collection does not have.",
-    "missing-library": "It needs software that the collection does not have.",
-    "missing-file": "A file that it needs is missing.",
-    "nothing-to-start": "No way to start it has been found.",
-    "failed-trial": "It did not start properly when it was last tried.",
+    "no-environment": translatable("No computer has been set up to run it."),
+    "not-ready": translatable("The computer that it needs has not been set up."),
+    "no-runtime": translatable("It needs software that the collection does not have."),
+    "missing-library": translatable("It needs software that the collection does not have."),
+    "missing-file": translatable("A file that it needs is missing."),
+    "nothing-to-start": translatable("No way to start it has been found."),
+    "failed-trial": translatable("It did not start properly when it was last tried."),
 }
 _CHECKS_AT_ONCE = 200
 _EVALUATED_WELL = exists().where(

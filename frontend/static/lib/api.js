@@ -1,5 +1,7 @@
 /** Calls to the HTTP API of the site that this module came from. */
 
+import { _, language } from "./gettext.js";
+
 const BASE = new URL("../../api/v1/", import.meta.url);
 
 /** A failure whose message can be shown as it is. Its status is 0 where no answer came. */
@@ -26,6 +28,8 @@ export function apiUrl(path) {
  */
 export async function call(method, path, { body, token, signal, keepalive } = {}) {
   const headers = new Headers();
+  // An error is to be in the language of the page that shows it.
+  headers.set("Accept-Language", language);
   if (token) headers.set("Authorization", `Bearer ${token}`);
   const isForm = body instanceof FormData;
   if (body !== undefined && !isForm) headers.set("Content-Type", "application/json");
@@ -39,12 +43,12 @@ export async function call(method, path, { body, token, signal, keepalive } = {}
       body: isForm ? body : JSON.stringify(body),
     });
   } catch {
-    throw new ApiError("The server cannot be reached.", 0);
+    throw new ApiError(_("The server cannot be reached."), 0);
   }
   if (!response.ok) {
     const problem = await response.json().catch(() => ({}));
     throw new ApiError(
-      problem.detail ?? `The server answered ${response.status}.`,
+      problem.detail ?? _("The server answered {status}.", { status: response.status }),
       response.status,
       problem,
     );
@@ -53,7 +57,7 @@ export async function call(method, path, { body, token, signal, keepalive } = {}
   if (type.includes("json")) return response.json();
   const name = response.headers.get("Content-Disposition")?.match(/filename="(.*?)"/)?.[1];
   const content = await response.blob().catch(() => {
-    throw new ApiError("The download was cut short.", 0);
+    throw new ApiError(_("The download was cut short."), 0);
   });
   return new File([content], name ?? "", { type });
 }

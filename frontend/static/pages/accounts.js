@@ -3,6 +3,7 @@
 import { call } from "../lib/api.js";
 import { part } from "../lib/dom.js";
 import { onSubmit, refresh } from "../lib/forms.js";
+import { _ } from "../lib/gettext.js";
 
 /** @typedef {(form: HTMLFormElement, data: FormData) => Promise<string>} Action */
 
@@ -20,12 +21,12 @@ function reveal(form, secret) {
 /** @type {Record<string, Action>} */
 const ACTIONS = {
   async "#password"(form, data) {
-    if (data.get("new") !== data.get("again")) throw new Error("The two passwords differ.");
+    if (data.get("new") !== data.get("again")) throw new Error(_("The two passwords differ."));
     const body = { current: data.get("current") ?? "", new: data.get("new") };
     await call("PUT", "account/password", { body });
     form.reset();
     await redraw();
-    return "Your password is saved.";
+    return _("Your password is saved.");
   },
 
   async "#new-token"(form, data) {
@@ -33,11 +34,11 @@ const ACTIONS = {
     form.reset();
     reveal(form, token);
     await redraw();
-    return "Copy it now: it cannot be shown again.";
+    return _("Copy it now: it cannot be shown again.");
   },
 
   async "[data-revoke]"(form) {
-    if (!confirm("Revoke this token? Programs that use it will stop working.")) return "";
+    if (!confirm(_("Revoke this token? Programs that use it will stop working."))) return "";
     await call("DELETE", `tokens/${form.dataset.revoke}`);
     await redraw();
     return "";

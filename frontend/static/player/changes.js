@@ -2,6 +2,7 @@
 
 import { ApiError, call } from "../lib/api.js";
 import { part } from "../lib/dom.js";
+import { _, locale, translated } from "../lib/gettext.js";
 
 export class KeptChanges {
   /** Whether there is an account and an artifact to keep changes for. */
@@ -41,11 +42,11 @@ export class KeptChanges {
 
   async discard() {
     const path = this.#path;
-    if (!path || !confirm("Discard the changes that you kept? This cannot be undone.")) return;
+    if (!path || !confirm(_("Discard the changes that you kept? This cannot be undone."))) return;
     await call("DELETE", path);
     this.#show(null);
     part(this.#player, 'button[name="start"]', HTMLElement).focus();
-    return "Your changes were discarded.";
+    return _("Your changes were discarded.");
   }
 
   /** @param {string | null} savedAt @param {string | null} [outdated] Why they do not fit. */
@@ -55,11 +56,12 @@ export class KeptChanges {
     part(this.#player, ".kept", HTMLElement).hidden = !this.exist;
     part(this.#player, 'button[name="continue"]', HTMLElement).hidden = !this.exist || !!outdated;
     if (savedAt === null) return;
-    const when = new Date(savedAt).toLocaleString("en-GB", {
+    const when = new Date(savedAt).toLocaleString(locale, {
       dateStyle: "long",
       timeStyle: "short",
     });
-    part(this.#player, ".kept span", HTMLElement).textContent =
-      outdated ?? `You kept changes on ${when}.`;
+    part(this.#player, ".kept span", HTMLElement).textContent = outdated
+      ? translated(outdated)
+      : _("You kept changes on {when}.", { when });
   }
 }

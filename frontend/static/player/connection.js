@@ -1,6 +1,7 @@
 /** The WebSocket to one session, opened again whenever it drops. */
 
 import { ApiError, apiUrl, call } from "../lib/api.js";
+import { translated } from "../lib/gettext.js";
 import { acceptedEncodings } from "./decoders.js";
 import { Meter } from "./meter.js";
 import { Playback } from "./playback.js";
@@ -145,7 +146,7 @@ export class Connection {
     } else if (message.type === "cursor") {
       this.#screen.cursor.take(message);
     } else if (message.type === "status") {
-      if (message.state === "ended") this.#end(message.end_message);
+      if (message.state === "ended") this.#end(translated(message.end_message));
       else this.#listener.status(message);
     }
   }
@@ -176,7 +177,7 @@ export class Connection {
       // A refused WebSocket does not say why; this does.
       await call("GET", `sessions/${this.#ticket.id}/stream/status`, { token: this.#ticket.token });
     } catch (error) {
-      if (error instanceof ApiError && error.status === 404) this.#end(error.message);
+      if (error instanceof ApiError && error.status === 404) this.#end(translated(error.message));
     }
     await this.#open();
   }

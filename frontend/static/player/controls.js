@@ -1,6 +1,7 @@
 /** The bar's buttons and the More menu: what each does, and when it is offered. */
 
 import { download, part } from "../lib/dom.js";
+import { _ } from "../lib/gettext.js";
 import { Announcer } from "./announcer.js";
 import { showDrives } from "./drives.js";
 import { acceptDrops, Exchange } from "./exchange.js";
@@ -81,7 +82,9 @@ export class Controls {
     this.button("blank-floppy").hidden ||= !status.drives.some(({ kind }) => kind === "floppy");
     this.button("keep").hidden ||= !this.#changes.possible;
     this.#keeping = status.keeps_changes;
-    this.button("keep").textContent = `Keep my changes${status.keeps_changes ? " now" : ""}`;
+    this.button("keep").textContent = status.keeps_changes
+      ? _("Keep my changes now")
+      : _("Keep my changes");
     showDrives(part(this.#player, ".drives", HTMLElement), status, this.#call, this.announcer);
   }
 
@@ -89,8 +92,8 @@ export class Controls {
   showState(state, live) {
     this.#fieldset.disabled = !live;
     if (!live) this.#menu.close();
-    this.button("start").textContent = state === "ended" ? "Play again" : "Play";
-    this.button("pause").textContent = state === "paused" ? "Resume" : "Pause";
+    this.button("start").textContent = state === "ended" ? _("Play again") : _("Play");
+    this.button("pause").textContent = state === "paused" ? _("Resume") : _("Pause");
   }
 
   #bindUploads() {
@@ -112,17 +115,19 @@ export class Controls {
   /** @param {boolean} faster */
   async #changeSpeed(faster) {
     await this.#call("POST", "speed", { faster });
-    return `The computer runs a step ${faster ? "faster" : "slower"}.`;
+    return faster ? _("The computer runs a step faster.") : _("The computer runs a step slower.");
   }
 
   async #keep() {
     // Another tab may have kept some since this page was loaded.
     await this.#changes.ask();
     const replaces = this.#changes.exist && !this.#keeping;
-    if (replaces && !confirm("Replace the changes that you kept before?")) return;
-    this.announcer.hold("Keeping your changes…");
+    if (replaces && !confirm(_("Replace the changes that you kept before?"))) return;
+    this.announcer.hold(_("Keeping your changes…"));
     await this.#call("POST", "keep");
     await this.#changes.ask();
-    return "What is saved on the computer's disks is kept, and will be again when the session ends.";
+    return _(
+      "What is saved on the computer's disks is kept, and will be again when the session ends.",
+    );
   }
 }

@@ -1,9 +1,19 @@
 /** The disc changer: a menu for each drive that the artifact has media for. */
 
-const NAMES = new Map([
-  ["cdrom", "CD"],
-  ["floppy", "Floppy"],
-]);
+import { _, translated } from "../lib/gettext.js";
+
+const CD = {
+  name: _("CD"),
+  drive: _("CD drive"),
+  change: _("Change the CD"),
+  ejected: _("CD ejected"),
+};
+const FLOPPY = {
+  name: _("Floppy"),
+  drive: _("Floppy drive"),
+  change: _("Change the floppy"),
+  ejected: _("Floppy ejected"),
+};
 
 /**
  * @param {HTMLElement} container
@@ -16,18 +26,19 @@ export function showDrives(container, { drives, media }, call, announcer) {
   const menus = drives
     .filter(({ kind }) => media.some((medium) => medium.kind === kind))
     .map(({ drive, kind, medium: inserted }) => {
-      const name = NAMES.get(kind);
+      const words = kind === "floppy" ? FLOPPY : CD;
       const alike = drives.filter((other) => other.kind === kind).map((other) => other.drive);
       const fitting = [...media.keys()].filter((number) => media[number].kind === kind);
       const menu = document.createElement("select");
-      menu.ariaLabel = `${name} drive${alike.length > 1 ? ` ${alike.indexOf(drive) + 1}` : ""}`;
-      menu.title = `Change the ${name === "CD" ? name : "floppy"}`;
+      menu.ariaLabel = `${words.drive}${alike.length > 1 ? ` ${alike.indexOf(drive) + 1}` : ""}`;
+      menu.title = words.change;
       for (const [place, number] of fitting.entries()) {
         // The count comes first, because a set's names often differ only where they are cut off.
-        const count = fitting.length > 1 ? `${name} ${place + 1} of ${fitting.length}: ` : "";
-        menu.add(new Option(count + media[number].name, String(number)));
+        const values = { medium: words.name, number: place + 1, total: fitting.length };
+        const count = fitting.length > 1 ? `${_("{medium} {number} of {total}", values)}: ` : "";
+        menu.add(new Option(count + translated(media[number].name), String(number)));
       }
-      menu.add(new Option(`${name} ejected`, ""));
+      menu.add(new Option(words.ejected, ""));
       menu.value = String(inserted ?? "");
       menu.onchange = () =>
         announcer.attempt(async () => {
@@ -39,7 +50,9 @@ export function showDrives(container, { drives, media }, call, announcer) {
             menu.value = String(inserted ?? "");
             throw error;
           }
-          return value ? `${text} is in the drive.` : "The drive is empty.";
+          return value
+            ? _("{medium} is in the drive.", { medium: text })
+            : _("The drive is empty.");
         });
       return menu;
     });

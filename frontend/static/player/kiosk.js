@@ -1,6 +1,7 @@
 /** Keeps an unattended player ready for the next visitor. */
 
 import { part } from "../lib/dom.js";
+import { _ } from "../lib/gettext.js";
 
 const INPUT = ["pointerdown", "pointermove", "keydown", "wheel", "click"];
 const LONGEST_WARNING_MS = 15_000;
@@ -59,8 +60,9 @@ export class Kiosk {
     const notice = Math.min(LONGEST_WARNING_MS, this.#idleMs / 2);
     this.#clock = setTimeout(() => {
       if (!this.#isStarting) {
-        this.#warning.textContent =
-          "Still there? Touch the screen or press a key, or this will soon start afresh.";
+        this.#warning.textContent = _(
+          "Still there? Touch the screen or press a key, or this will soon start afresh.",
+        );
       }
       this.#clock = setTimeout(() => this.#timeOut(), notice);
     }, this.#idleMs - notice);

@@ -1,6 +1,7 @@
 /** Types text into the guest, from the clipboard or from the More menu's dialog. */
 
 import { part } from "../lib/dom.js";
+import { _ } from "../lib/gettext.js";
 
 const LONGEST = 10_000;
 // So few that a key stops the typing within a second.
@@ -54,17 +55,18 @@ export class Paste {
   async type(pasted) {
     const text = pasted.normalize().replaceAll("\r\n", "\n");
     const characters = [...text];
-    if (!text) return "There is no text to type.";
-    if (characters.length > LONGEST) throw new Error("At most 10,000 characters can be pasted.");
+    if (!text) return _("There is no text to type.");
+    if (characters.length > LONGEST)
+      throw new Error(_("At most {most} characters can be pasted.", { most: LONGEST }));
     this.stop();
     this.#typing = new AbortController();
     const { signal } = this.#typing;
     await this.#call("POST", "text", { text, check_only: true });
-    this.#announcer.hold("Typing… Any key stops it.");
+    this.#announcer.hold(_("Typing… Any key stops it."));
     for (let at = 0; at < characters.length; at += AT_ONCE) {
-      if (signal.aborted) return "The typing was stopped.";
+      if (signal.aborted) return _("The typing was stopped.");
       await this.#call("POST", "text", { text: characters.slice(at, at + AT_ONCE).join("") });
     }
-    return "The text was typed.";
+    return _("The text was typed.");
   }
 }

@@ -2,7 +2,7 @@
 
 import { ApiError, call, messageOf } from "../lib/api.js";
 import { part } from "../lib/dom.js";
-import { _ } from "../lib/gettext.js";
+import { _, translated } from "../lib/gettext.js";
 import { KeptChanges } from "./changes.js";
 import { Connection } from "./connection.js";
 import { Controls } from "./controls.js";
@@ -162,7 +162,7 @@ export class Player extends HTMLElement {
   /** @param {import("./queue.js").Standing} [standing] */
   #showPlace(standing) {
     if (standing?.place) this.#setState("waiting", waitingMessage(standing));
-    else this.#setState("starting", "Starting the computer…");
+    else this.#setState("starting", _("Starting the computer…"));
   }
 
   async #stopKeptSession() {
@@ -190,7 +190,7 @@ export class Player extends HTMLElement {
   returnTo(ticket) {
     if (this.dataset.state !== "idle") return false;
     keptTicket.value = { ...ticket, subject: this.#subject, owner: this.dataset.owner };
-    this.#setState("starting", "Returning to your session…");
+    this.#setState("starting", _("Returning to your session…"));
     this.#openSpeaker();
     this.#join(ticket);
     return true;
@@ -216,7 +216,7 @@ export class Player extends HTMLElement {
       dropped: () =>
         this.#shutdown.isOverdue
           ? this.#end(_("The server has shut down."))
-          : this.#setState("reconnecting", "The connection was lost. Reconnecting…"),
+          : this.#setState("reconnecting", _("The connection was lost. Reconnecting…")),
       ended: (message) => {
         this.#end(message);
         this.#changes.refresh();
@@ -241,11 +241,11 @@ export class Player extends HTMLElement {
       const { obstacle } = await call("GET", `artifacts/${artifact}`);
       // A curator may try all the same.
       if (obstacle && !this.dataset.owner) {
-        refusal = `This work cannot be played here yet. ${obstacle.reason}`;
+        refusal = `${_("This work cannot be played here yet.")} ${translated(obstacle.reason)}`;
       }
     } catch (error) {
       if (error instanceof ApiError && error.status === 404) {
-        refusal = "This work is no longer on show.";
+        refusal = _("This work is no longer on show.");
       }
     }
     if (!refusal || this.dataset.state !== "ended") return;
@@ -270,7 +270,7 @@ export class Player extends HTMLElement {
     this.#controls.showStatus(status);
     const advice = adviceFor(status, (name) => !this.#controls.button(name).hidden);
     this.#shutdown.show(status.shutdown_in, advice);
-    this.#setState(status.state, status.state === "paused" ? "Paused" : "");
+    this.#setState(status.state, status.state === "paused" ? _("Paused") : "");
     // A curator may have begun to type in the form beside the player.
     const typing = document.activeElement?.closest("form");
     if (arriving && !typing) this.#canvas.focus({ preventScroll: true });
@@ -307,12 +307,12 @@ export class Player extends HTMLElement {
   #hint() {
     if (this.dataset.state !== "running") return "";
     const unheard = this.#hasSounded && this.#speaker?.blocked && !this.#preferences.muted;
-    if (unheard) return "Click the picture to hear its sound.";
-    if (Keyboard.locked) return "Hold Esc to leave full screen.";
-    if (this.#pointer.locked) return "Press Esc to get your pointer back.";
-    if (!this.#absolutePointer) return "Click the picture to give it your mouse.";
-    if (document.activeElement === this.#canvas) return "Shift+Esc leaves the picture.";
-    return "Click the picture to give it your keyboard.";
+    if (unheard) return _("Click the picture to hear its sound.");
+    if (Keyboard.locked) return _("Hold Esc to leave full screen.");
+    if (this.#pointer.locked) return _("Press Esc to get your pointer back.");
+    if (!this.#absolutePointer) return _("Click the picture to give it your mouse.");
+    if (document.activeElement === this.#canvas) return _("Shift+Esc leaves the picture.");
+    return _("Click the picture to give it your keyboard.");
   }
 
   #toggleMute() {

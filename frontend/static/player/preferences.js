@@ -1,6 +1,7 @@
 /** Sound off, the CRT look and keys by position. The browser remembers them, except at a kiosk. */
 
 import { part } from "../lib/dom.js";
+import { _ } from "../lib/gettext.js";
 import { Stored } from "./storage.js";
 
 /** @typedef {{ muted: boolean, crt: boolean, byPosition: boolean }} Choices */
@@ -46,6 +47,8 @@ export class Preferences {
     this.#player.classList.toggle("crt", crt);
     part(this.#player, 'button[name="crt"]', HTMLElement).ariaChecked = String(crt);
     part(this.#player, 'button[name="by-position"]', HTMLElement).ariaChecked = String(byPosition);
-    part(this.#player, 'button[name="mute"]', HTMLElement).textContent = muted ? "Unmute" : "Mute";
+    part(this.#player, 'button[name="mute"]', HTMLElement).textContent = muted
+      ? _("Unmute")
+      : _("Mute");
   }
 }

@@ -1,6 +1,7 @@
 /** The stream's figures, laid over the picture. An evaluation records the same ones. */
 
 import { part } from "../lib/dom.js";
+import { _, locale } from "../lib/gettext.js";
 import { poll } from "../lib/poll.js";
 
 /**
@@ -30,17 +31,26 @@ export function toggleStatistics(player) {
 
 /** @param {Source} player */
 function rows({ figures, encoding }) {
-  if (!figures) return [["Stream", "not connected"]];
+  if (!figures) return [[_("Stream"), _("not connected")]];
   return [
-    ["Round trip", `${figures.round_trip_ms} ms`],
-    ["Data", `${figures.throughput_kbps} kbit/s${figures.congested ? ", at the limit" : ""}`],
-    ["Frames a second", figures.frame_rate.toFixed(1)],
-    ["Picture", encoding?.toUpperCase() || "none yet"],
+    [_("Round trip"), `${figures.round_trip_ms} ms`],
     [
-      "Sound after picture",
-      figures.sound_lag_ms === null ? "silent" : `${figures.sound_lag_ms} ms`,
+      _("Data"),
+      `${figures.throughput_kbps} kbit/s${figures.congested ? `, ${_("at the limit")}` : ""}`,
     ],
-    ["Sound drop-outs", String(figures.sound_dropouts)],
+    [
+      _("Frames a second"),
+      figures.frame_rate.toLocaleString(locale, {
+        minimumFractionDigits: 1,
+        maximumFractionDigits: 1,
+      }),
+    ],
+    [_("Picture"), encoding?.toUpperCase() || _("none yet")],
+    [
+      _("Sound after picture"),
+      figures.sound_lag_ms === null ? _("silent") : `${figures.sound_lag_ms} ms`,
+    ],
+    [_("Sound drop-outs"), String(figures.sound_dropouts)],
   ];
 }
 

@@ -1,6 +1,7 @@
 /** Watching someone else's session: picture and sound, and no input. */
 
 import { part } from "../lib/dom.js";
+import { _ } from "../lib/gettext.js";
 import { Connection } from "./connection.js";
 import { Screen } from "./screen.js";
 import { ShutdownWarning } from "./shutdown.js";
@@ -19,7 +20,7 @@ function show(state, message) {
 }
 
 function showSound() {
-  listen.textContent = speaker.blocked || speaker.muted ? "Turn sound on" : "Mute";
+  listen.textContent = speaker.blocked || speaker.muted ? _("Turn sound on") : _("Mute");
 }
 
 listen.addEventListener("click", () => {
@@ -35,12 +36,12 @@ if (/^[\w-]+$/.test(token)) {
   new Connection({ id: view.dataset.session ?? "", token }, screen, speaker, {
     status: ({ state, shutdown_in }) => {
       shutdown.show(shutdown_in);
-      show(state, state === "paused" ? "Paused" : "");
+      show(state, state === "paused" ? _("Paused") : "");
     },
     sounded: () => {},
-    dropped: () => show("reconnecting", "Connecting…"),
+    dropped: () => show("reconnecting", _("Connecting…")),
     ended: (message) => show("ended", message),
   });
 } else {
-  show("ended", "This link is incomplete. Ask for it again.");
+  show("ended", _("This link is incomplete. Ask for it again."));
 }

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 from collections.abc import AsyncIterator, Mapping
 
+from eaas.base.messages import translatable
 from eaas.base.sign_on_settings import OpenIdProvider
 from eaas.workflows.accounts import audit
 from eaas.workflows.accounts.credentials import digest
@@ -50,7 +51,7 @@ async def hear(
         provider = await providers.find(asked.provider)
         if isinstance(provider, OpenIdProvider):
             if asked.provider != openid_key(openid_id or ""):
-                raise Refused("the answer is from another provider")
+                raise Refused(translatable("the answer is from another provider"))
             identity = await openid.read_answer(provider, _site(installation), challenge, answer)
         else:
             service, response = await service_of(installation), answer.get("SAMLResponse", "")
@@ -67,7 +68,9 @@ async def finish(
     answered = await pending.take(installation, ticket, answered=True)
     async with _recording_refusal(installation, answered.provider, address):
         if answered.browser_digest != digest(browser):
-            raise Refused("this sign-in began in another browser, or cookies are turned off")
+            raise Refused(
+                translatable("this sign-in began in another browser, or cookies are turned off")
+            )
     identity = Identity.model_validate(answered.identity)
     return await admit(installation, identity, address), answered.page
 

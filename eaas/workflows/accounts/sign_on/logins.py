@@ -6,6 +6,7 @@ from sqlalchemy import delete, select
 
 from eaas.base.dates import now
 from eaas.base.errors import NotFound
+from eaas.base.messages import translatable
 from eaas.base.models import Model
 from eaas.catalog.tables.accounts import Account
 from eaas.catalog.tables.sign_on import PendingLogin
@@ -69,7 +70,7 @@ async def approve(installation: Installation, code: str, by: Actor) -> str:
             login.account_id = (await account_named(transaction, by.name)).id
             await rate_limits.forgive(transaction, guesser, by.address)
             return login.label
-    raise NotFound("That code is wrong, used or too old.")
+    raise NotFound(translatable("That code is wrong, used or too old."))
 
 
 async def collect(installation: Installation, secret: str, address: str) -> LoginResult:

@@ -1,27 +1,27 @@
 """OpenID Connect: the authorization code flow with PKCE."""
 
+import asyncio
 import base64
 import hashlib
 import json
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any
 from urllib.parse import quote_plus
 
-from joserfc import jwt
-from joserfc.errors import ExpiredTokenError, JoseError
-from joserfc.jwk import KeySet
 from pydantic import AfterValidator, BaseModel, ValidationError
 from yarl import URL
 
 from eaas.base.errors import Unavailable
+from eaas.base.messages import translatable
 from eaas.base.models import describe
 from eaas.base.sign_on_settings import OpenIdProvider, protected_url
+from eaas.workflows.accounts.sign_on import claims, tokens
 from eaas.workflows.accounts.sign_on.fetching import fetch
-from eaas.workflows.accounts.sign_on.identity import Identity, Refused, identity_of
-from eaas.workflows.accounts.sign_on.pending import CLOCK_SKEW_SECONDS, Challenge
+from eaas.workflows.accounts.sign_on.identity import Identity, Refused
+from eaas.workflows.accounts.sign_on.pending import Challenge
 
-# No `none`, and nothing signed with a shared secret.
-_ALGORITHMS = [f"{family}{bits}" for family in ("RS", "PS", "ES") for bits in (256, 384, 512)]
+_TOKEN = re.compile(rb"[\w-]+(\.[\w-]*){2,4}")
 
 Endpoint = Annotated[str, AfterValidator(protected_url)]
 
@@ -61,24 +61,20 @@ async def read_answer(
     if answer.get("iss", provider.issuer) != provider.issuer:
         raise Refused("the answer is from another provider")
     if not answer.get("code"):
-        raise Refused(f"{provider.name} declined, or you cancelled")
+        raise Refused(translatable("{name} declined, or you cancelled", name=provider.name))
     found = await _discover(provider)
-    tokens = await _redeem(provider, found, site, challenge, answer["code"])
-    claims = _verified(tokens.get("id_token"), await _json(found.jwks_uri), provider, challenge)
-    if found.userinfo_endpoint and provider.groups_claim not in claims:
-        bearer = {"Authorization": f"Bearer {tokens.get('access_token')}"}
-        more = await _json(found.userinfo_endpoint, headers=bearer)
-        if more.get("sub") != claims["sub"]:
-            raise Refused("the provider described another person")
-        claims = more | claims
-    names = (_texts(claims.get(claim)) for claim in ("preferred_username", "email", "name"))
-    return identity_of(
-        f"openid {provider.issuer}",
-        str(claims["sub"]),
-        next((texts[0] for texts in names if texts), ""),
-        provider.institution,
-        (f"{group}@{provider.institution}" for group in _texts(claims.get(provider.groups_claim))),
+    granted = await _redeem(provider, found, site, challenge, answer["code"])
+    keys = await _json(found.jwks_uri)
+    signed = await asyncio.to_thread(
+        tokens.id_claims, granted.get("id_token"), keys, provider, challenge.nonce
     )
+    sources = [signed]
+    if found.userinfo_endpoint and claims.claim(sources, provider.groups_claim) is None:
+        more = await _userinfo(found.userinfo_endpoint, granted, keys, provider)
+        if more.get("sub") != signed["sub"]:
+            raise Refused("the provider described another person")
+        sources.append(more)
+    return claims.identify(provider, sources)
 
 
 async def _discover(provider: OpenIdProvider) -> _Discovery:
@@ -88,8 +84,15 @@ async def _discover(provider: OpenIdProvider) -> _Discovery:
         found = _Discovery.model_validate(await _json(url))
     except ValidationError as error:
         raise Unavailable(f"{url}: {describe(error.errors()[0])}") from error
+    if "{tenantid}" in found.issuer:
+        raise Unavailable(
+            f"{url}: this stands for every organisation in Entra ID. Set `issuer` to "
+            f"{found.issuer[:200]}, with your directory's id in place of {{tenantid}}"
+        )
     if found.issuer != provider.issuer:
-        raise Unavailable(f"{url}: its issuer is {found.issuer[:200]}, not {provider.issuer}")
+        raise Unavailable(
+            f"{url}: its issuer is {found.issuer[:200]}, not {provider.issuer}; correct `issuer`"
+        )
     return found
 
 
@@ -112,33 +115,26 @@ async def _redeem(
     return await _json(found.token_endpoint, method="POST", data=form, headers=headers)
 
 
-def _verified(
-    token: object, keys: Any, provider: OpenIdProvider, challenge: Challenge
+async def _userinfo(
+    url: str, granted: dict[str, Any], keys: dict[str, Any], provider: OpenIdProvider
 ) -> dict[str, Any]:
-    try:
-        claims = jwt.decode(str(token), KeySet.import_key_set(keys), _ALGORITHMS).claims
-    except (JoseError, ValueError, KeyError, TypeError) as error:
-        raise Refused("the token does not bear the provider's signature") from error
-    expected = jwt.JWTClaimsRegistry(
-        leeway=CLOCK_SKEW_SECONDS,
-        iss={"essential": True, "value": provider.issuer},
-        aud={"essential": True, "value": provider.client_id},
-        nonce={"essential": True, "value": challenge.nonce},
-        azp={"value": provider.client_id},
-        sub={"essential": True},
-        exp={"essential": True},
-    )
-    try:
-        expected.validate(claims)
-    except ExpiredTokenError as error:
-        raise Refused("the token has expired") from error
-    except (JoseError, TypeError, AttributeError) as error:
-        raise Refused(f"the token is not meant for this sign-in ({error})") from error
-    return claims
+    bearer = {"Authorization": f"Bearer {granted.get('access_token')}"}
+    status, body = await _fetch(url, headers=bearer)
+    if status == 200 and _TOKEN.fullmatch(token := body.strip()):
+        return await asyncio.to_thread(tokens.userinfo_claims, token.decode(), keys, provider)
+    return _document(url, status, body)
 
 
 async def _json(url: str, **options: Any) -> dict[str, Any]:
-    status, body = await fetch(url, limit=1 << 20, seconds=20, allow_redirects=False, **options)
+    return _document(url, *await _fetch(url, **options))
+
+
+async def _fetch(url: str, **options: Any) -> tuple[int, bytes]:
+    limit = tokens.LARGEST_ANSWER
+    return await fetch(url, limit=limit, seconds=20, allow_redirects=False, **options)
+
+
+def _document(url: str, status: int, body: bytes) -> dict[str, Any]:
     try:
         document = json.loads(body)
     except (ValueError, RecursionError):
@@ -148,8 +144,3 @@ async def _json(url: str, **options: Any) -> dict[str, Any]:
     if status != 200:
         raise Refused(f"the provider answered {status} {str(document.get('error', ''))[:60]}")
     return document
-
-
-def _texts(claim: object) -> list[str]:
-    values = claim if isinstance(claim, list) else [claim]
-    return [str(value) for value in values if type(value) in (str, int) and value != ""]

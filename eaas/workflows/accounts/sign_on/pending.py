@@ -8,6 +8,7 @@ from sqlalchemy import delete, func, select
 
 from eaas.base.dates import now
 from eaas.base.errors import TooMany
+from eaas.base.messages import translatable
 from eaas.catalog.database import Transaction
 from eaas.catalog.tables.sign_on import PendingLogin, PendingSignOn
 from eaas.workflows.accounts.credentials import digest
@@ -34,7 +35,9 @@ async def make_room(
     await transaction.execute(delete(table).where(table.expires_at < now()))
     count = select(func.count()).select_from(table).where(table.address == address)
     if (await transaction.scalar(count) or 0) >= MOST_FROM_AN_ADDRESS:
-        raise TooMany("Your address has begun too many sign-ins. Try again in a few minutes.")
+        raise TooMany(
+            translatable("Your address has begun too many sign-ins. Try again in a few minutes.")
+        )
 
 
 async def begin(
@@ -67,7 +70,9 @@ async def take(installation: Installation, secret: str, *, answered: bool) -> Pe
     async with installation.database.write() as transaction:
         row: PendingSignOn | None = await transaction.scalar(removal.returning(PendingSignOn))
     if row is None or row.expires_at < now() or bool(row.identity) != answered:
-        raise Refused("this sign-in was used already, took too long, or did not begin here")
+        raise Refused(
+            translatable("this sign-in was used already, took too long, or did not begin here")
+        )
     return row
 
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 from eaas.base.dates import now
 from eaas.base.errors import BadInput, NotFound, Unavailable
+from eaas.base.messages import translatable
 from eaas.base.sign_on_settings import OpenIdProvider, SamlSource
 from eaas.workflows.accounts.sign_on.saml.metadata import SamlProvider, load_metadata
 from eaas.workflows.app.installation import Installation
@@ -74,9 +75,13 @@ class Providers:
         for providers in self._saml.values():
             if provider := providers.get(key):
                 if provider.valid_until and provider.valid_until < now():
-                    raise Unavailable(f"What this site knows of {provider.name} has expired.")
+                    raise Unavailable(
+                        translatable(
+                            "What this site knows of {name} has expired.", name=provider.name
+                        )
+                    )
                 return provider
-        raise NotFound("This site does not know that institution.")
+        raise NotFound(translatable("This site does not know that institution."))
 
     async def _first_load(self) -> None:
         with contextlib.suppress(TimeoutError):

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from eaas.base.errors import BadInput, Conflict
+from eaas.base.messages import translatable
 from eaas.base.text import human_size
 from eaas.media.filesystems.tree import Contents, Entry, Fork
 
@@ -59,16 +60,22 @@ def _omissions(disk: Disk) -> list[str]:
     if disk.now.filesystems:
         return [f"{disk.title}: {warning}." for warning in disk.now.warnings]
     return [
-        f"{disk.title}: its files cannot be read. Only FAT and HFS disks can, not NTFS or an "
-        "unformatted one. Save to a blank floppy or another disk instead."
+        translatable(
+            "{title}: its files cannot be read. Only FAT and HFS disks can, not NTFS or "
+            "an unformatted one. Save to a blank floppy or another disk instead.",
+            title=disk.title,
+        )
     ]
 
 
 def _check_limits(size: int, count: int) -> None:
     if size > MOST_BYTES or count >= MOST_FILES:
         raise Conflict(
-            f"More has changed than one download holds: {human_size(MOST_BYTES)} "
-            f"or {MOST_FILES:,} files."
+            translatable(
+                "More has changed than one download holds: {most_bytes} or {most_files} files.",
+                most_bytes=human_size(MOST_BYTES),
+                most_files=MOST_FILES,
+            )
         )
 
 

@@ -11,6 +11,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from eaas.base.errors import Conflict
+from eaas.base.messages import translatable
 from eaas.base.text import printable
 from eaas.base.threads import entered_in_thread
 from eaas.emulation.emulator import SYSTEM_DISK, ViewPath, blank_disk, medium_disk
@@ -62,7 +63,7 @@ async def changed_files(session: Session) -> AsyncIterator[Iterator[bytes]]:
         async with entered_in_thread(contextlib.ExitStack()) as opened:
             changes = await asyncio.to_thread(compare, await _open_disks(session, opened))
             if not changes.files:
-                nothing = "No new or changed files were found."
+                nothing = translatable("No new or changed files were found.")
                 raise Conflict(" ".join([nothing, *changes.omissions[:3]]))
             yield zip_changes(changes)
 

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Literal
 
 from eaas.base.errors import Conflict
+from eaas.base.messages import translatable
 from eaas.base.programs import debian_program
 from eaas.base.sandbox import Sandbox, clean_environment
 from eaas.emulation.qemu.printer import LARGEST_PRINTOUT
@@ -153,7 +154,7 @@ async def fetch_printout(installation: Installation, session: Session, *, raw: b
         async with session.using("print") as emulator:
             printed = await asyncio.to_thread(_read, await emulator.printed())
         if not printed:
-            raise Conflict("Nothing has been printed yet.")
+            raise Conflict(translatable("Nothing has been printed yet."))
         if raw:
             return Printout("prn", printed)
         async with workspace(installation) as folder:

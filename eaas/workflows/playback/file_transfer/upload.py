@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 from eaas.base.errors import BadInput, Conflict, TooMany, Unavailable
+from eaas.base.messages import translatable
 from eaas.base.models import Model
 from eaas.base.programs import debian_program
 from eaas.base.sandbox import Sandbox, clean_environment
@@ -105,7 +106,9 @@ async def add_files(
                 raise
             except OSError as error:
                 raise Unavailable(f"The files could not be stored: {error.strerror}") from error
-            return await _insert(session, chosen, "Your files", image, renamed + warnings)
+            return await _insert(
+                session, chosen, translatable("Your files"), image, renamed + warnings
+            )
 
 
 async def add_blank_floppy(installation: Installation, session: Session) -> AddedMedium:
@@ -114,13 +117,16 @@ async def add_blank_floppy(installation: Installation, session: Session) -> Adde
         async with workspace(installation) as folder:
             image = folder / "floppy.img"
             await asyncio.to_thread(write_floppy, image, "BLANK", [], installation.sandbox)
-            return await _insert(session, "floppy", "Blank floppy", image, [])
+            return await _insert(session, "floppy", translatable("Blank floppy"), image, [])
 
 
 def check_size(size: int, room: int = MOST_BYTES) -> None:
     if size > room:
         raise BadInput(
-            f"The files are too large: one session takes {human_size(MOST_BYTES)} in all."
+            translatable(
+                "The files are too large: one session takes {most_bytes} in all.",
+                most_bytes=human_size(MOST_BYTES),
+            )
         )
 
 
@@ -132,12 +138,21 @@ def _added(session: Session) -> list[MountedMedium]:
 def _possible_kinds(session: Session, wanted: Kind | None) -> set[str]:
     session.require("add-medium")
     if len(_added(session)) >= MOST_MEDIA:
-        raise TooMany(f"No more than {MOST_MEDIA} media can be added to one session.")
+        raise TooMany(
+            translatable(
+                "No more than {most_media} media can be added to one session.",
+                most_media=MOST_MEDIA,
+            )
+        )
     drives = {drive.kind for drive in session.emulator.view_path.environment.drives}
     kinds = {str(kind) for kind in drives if kind != "disk" and wanted in (None, kind)}
     if not kinds:
-        missing = {None: "CD or floppy", "cdrom": "CD", "floppy": "floppy"}[wanted]
-        raise Conflict(f"This computer has no {missing} drive.")
+        missing = {
+            None: translatable("This computer has no CD or floppy drive."),
+            "cdrom": translatable("This computer has no CD drive."),
+            "floppy": translatable("This computer has no floppy drive."),
+        }
+        raise Conflict(missing[wanted])
     return kinds
 
 
@@ -150,7 +165,11 @@ async def _receive(session: Session, uploads: AsyncIterator[Upload], folder: Pat
     async for upload in uploads:
         count += 1
         if count > MOST_FILES:
-            raise BadInput(f"No more than {MOST_FILES} files can be added at a time.")
+            raise BadInput(
+                translatable(
+                    "No more than {most_files} files can be added at a time.", most_files=MOST_FILES
+                )
+            )
         name = uploaded_name(upload.name)
         name = name if namer.claim(name) else namer.another(name)
         if name != upload.name:
@@ -163,7 +182,7 @@ async def _receive(session: Session, uploads: AsyncIterator[Upload], folder: Pat
                 check_size(size, room)
                 await asyncio.to_thread(file.write, chunk)
     if not count:
-        raise BadInput("No file was sent.")
+        raise BadInput(translatable("No file was sent."))
     return renamed
 
 
@@ -177,7 +196,7 @@ def _make_medium(folder: Path, kinds: set[str], sandbox: Sandbox) -> tuple[Kind,
             write_floppy(image, "FILES", listing.files, sandbox)
             return "floppy", image, []
         if "cdrom" not in kinds:
-            raise BadInput("The files do not fit on a floppy, which holds 1.4 MB.")
+            raise BadInput(translatable("The files do not fit on a floppy, which holds 1.4 MB."))
         disc = master(folder, folder.parent, sandbox, label="FILES")
     except BadInput as error:
         cause = str(error).replace(str(folder), "The files").replace(f"{folder.parent}/", "")

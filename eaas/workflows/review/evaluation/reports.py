@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from sqlalchemy import func, select
 
 from eaas.base.errors import Conflict, EaasError, NotFound, TooMany
+from eaas.base.messages import translatable
 from eaas.base.models import Model, Text
 from eaas.base.paging import cut_page
 from eaas.base.text import printable
@@ -45,7 +46,12 @@ class RateLimit:
         own = [at for at, user in self._uses if user == address]
         if len(own) >= MOST_IN_AN_HOUR:
             minutes = math.ceil((own[0] + _HOUR - now) / 60)
-            raise TooMany(f"Many reports have come from your address. Try again in {minutes} min.")
+            raise TooMany(
+                translatable(
+                    "Many reports have come from your address. Try again in {minutes} min.",
+                    minutes=minutes,
+                )
+            )
         self._uses.append((now, address))
         try:
             yield
@@ -69,7 +75,7 @@ class Observation(Model):
     @model_validator(mode="after")
     def _refuse_nothing(self) -> Self:
         if not (self.failures or self.notes or self.suggestion):
-            raise ValueError("Tick what failed, or write a few words.")
+            raise ValueError(translatable("Tick what failed, or write a few words."))
         return self
 
 
@@ -94,7 +100,9 @@ async def add_report(
             Report.artifact_id == artifact.id, Report.state == "waiting"
         )
         if (await transaction.execute(waiting)).scalar_one() >= MOST_WAITING:
-            raise TooMany("Many reports on this work are waiting to be read. Try another day.")
+            raise TooMany(
+                translatable("Many reports on this work are waiting to be read. Try another day.")
+            )
         if session:
             conditions = session_conditions(session, artifact.id, browser)
             revision_id = session.purpose.revision
@@ -102,7 +110,7 @@ async def add_report(
             conditions = present_conditions(browser, None)
             revision_id = (await current_revision(transaction, artifact.environment)).id
         else:
-            raise Conflict("No environment has been chosen for this work yet.")
+            raise Conflict(translatable("No environment has been chosen for this work yet."))
         transaction.add(
             Report(
                 artifact_id=artifact.id,

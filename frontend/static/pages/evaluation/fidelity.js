@@ -2,6 +2,7 @@
 
 import { call } from "../../lib/api.js";
 import { part } from "../../lib/dom.js";
+import { translated } from "../../lib/gettext.js";
 import { poll } from "../../lib/poll.js";
 import { currentPlayer } from "./findings.js";
 
@@ -15,13 +16,12 @@ function show({ level, name, warnings, suggest_sound_off }) {
   // Only what changed is touched, because a screen reader reads out every change.
   const rating = part(section, "[data-level]", HTMLElement);
   rating.dataset.level = level ?? "";
-  if (rating.textContent !== name) rating.textContent = name;
+  if (rating.textContent !== translated(name)) rating.textContent = translated(name);
+  const texts = warnings.map(({ text }) => translated(text));
   const list = part(section, ".cautions", HTMLElement);
-  if (list.textContent !== warnings.map(({ text }) => text).join("")) {
+  if (list.textContent !== texts.join("")) {
     list.replaceChildren(
-      ...warnings.map(({ text }) =>
-        Object.assign(document.createElement("li"), { textContent: text }),
-      ),
+      ...texts.map((text) => Object.assign(document.createElement("li"), { textContent: text })),
     );
   }
   part(section, ".sound-off", HTMLElement).hidden = !suggest_sound_off;

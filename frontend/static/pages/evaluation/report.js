@@ -3,6 +3,7 @@
 import { ApiError, call } from "../../lib/api.js";
 import { part } from "../../lib/dom.js";
 import { onSubmit } from "../../lib/forms.js";
+import { _ } from "../../lib/gettext.js";
 import { currentPlayer, failuresIn } from "./findings.js";
 
 const section = part(document, "#reporting", HTMLElement);
@@ -25,5 +26,5 @@ onSubmit(form, async (data) => {
     await call("POST", path, { body });
   }
   form.reset();
-  return "Thank you. A curator will read your report.";
+  return _("Thank you. A curator will read your report.");
 });
