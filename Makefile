@@ -2,7 +2,7 @@ BIN := .venv/bin
 # Runtimes to leave out, as in `make run WITHOUT=wine`.
 export WITHOUT
 
-.PHONY: run install test lint tools bench
+.PHONY: run install test lint tools bench check-deploy check-image check-install
 
 run: install
 	$(BIN)/eaas demo $(ARGS)
@@ -31,3 +31,14 @@ bench:
 	@sh deploy/install.sh bench
 	$(BIN)/python -m compileall -q eaas
 	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+check-deploy: tools
+	sh tests/deploy/checks/validate.sh
+
+# These two need root, and install into a bare Debian root under /var/tmp.
+check-image: tools
+	sh tests/deploy/checks/bare-root.sh image $(ARGS)
+
+RELEASE := trixie
+check-install:
+	sh tests/deploy/checks/bare-root.sh install $(RELEASE) $(ARGS)

@@ -102,3 +102,43 @@ END
         cp -R '$unpacked/pulseaudio' '$unpacked/bin' $private; chmod -R a+rX $private"
     rm -r "$unpacked"
 }
+
+# Debian 13 dropped these. Debian 12's need nothing but the C library and PHP.
+dropped="hfsutils simplesamlphp"
+
+offered() { LC_ALL=C apt-cache policy "$1" 2>/dev/null | grep -q 'Candidate: [0-9]'; }
+
+is_dropped() { echo " $dropped " | grep -qF " $1 "; }
+
+has_private() { is_dropped "$1" && [ -d "$private/$1" ]; }
+
+# With package lists of its own, so that the machine's sources stay as they are.
+download_from_debian_12() (
+    # shellcheck disable=SC2016
+    mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | head -n 1)
+    keyring=/usr/share/keyrings/debian-archive-keyring.gpg
+    cd "$2" && mkdir -p lists/partial none || exit
+    apart="-qq -o Dir::Etc::SourceList=$2/sources.list -o Dir::Etc::SourceParts=$2/none
+        -o Dir::State::Lists=$2/lists -o Dir::Cache=$2 -o APT::Sandbox::User=root
+        -o APT::Default-Release= -o Acquire::Languages=none"
+    # A release moves to the archive when its support ends.
+    for source in $mirror http://archive.debian.org/debian; do
+        echo "deb [arch=$(dpkg --print-architecture) signed-by=$keyring] $source bookworm main" >sources.list
+        if apt-get $apart update && apt-get $apart download "$1"; then exit; fi
+    done
+    exit 1
+)
+
+unpack_from_debian_12() {
+    echo "This system has no $1. Unpacking that of Debian 12 into $private."
+    unpacked=$(mktemp -d)
+    if ! download_from_debian_12 "$1" "$unpacked"; then
+        rm -r "$unpacked"
+        echo "$1 could not be fetched from Debian 12." >&2
+        return 1
+    fi
+    dpkg-deb --extract "$unpacked/$1"_*.deb "$unpacked/$1" &&
+        as_root sh -ec "mkdir -p $private/bin; cp -R '$unpacked/$1' $private; chmod -R a+rX $private
+            find $private/$1 -path '$private/$1/usr/bin/*' -exec ln -sf -t $private/bin {} +" &&
+        rm -r "$unpacked"
+}

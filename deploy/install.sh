@@ -5,14 +5,14 @@
 set -eu
 cd "$(dirname "$0")/.."
 level=$1
-if [ "$level" = run ]; then purpose=run; else purpose=test; fi
+if [ "$level" = run ]; then purpose=run; else purpose="test"; fi
 
 . deploy/apt.sh
 listed=$(sh deploy/packages.sh "$level")
 
 absent() {
     for package in $(echo "$listed" | awk "$1"' && !seen[$1]++ { print $1 }'); do
-        installed "$package" || printf ' %s' "$package"
+        installed "$package" || has_private "$package" || printf ' %s' "$package"
     done
 }
 
@@ -50,7 +50,16 @@ install_debian_packages() {
         esac
         case "$missing" in *basilisk2*) enable_contrib ;; esac
         apt_update
-        apt_install $missing
+        packaged=
+        for package in $missing; do
+            if is_dropped "$package" && ! offered "$package"; then
+                # A site can do without, and `eaas doctor` goes on naming it. Tests cannot.
+                unpack_from_debian_12 "$package" || [ "$purpose" = run ]
+            else
+                packaged="$packaged $package"
+            fi
+        done
+        apt_install $packaged
         [ -z "$sound" ] || install_pulseaudio
         [ -z "$wine" ] || install_wine $wine
     fi

@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 from eaas.base.settings import Settings
 from eaas.workflows.app.installation import open_installation
 from tests.guests import probe_disc
+from tests.support.packages import UNPACKED
 from tests.support.postgresql import running_server
 from tests.support.site import Command, Site
 
@@ -20,6 +21,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+os.environ["PATH"] += f":{UNPACKED}/bin"
 
 
 def pytest_addoption(parser):

@@ -1,4 +1,6 @@
 # From the checkout's top: docker build -f deploy/container/Dockerfile -t eaas .
+# Debian drops a package's old versions, so none is pinned.
+# hadolint global ignore=DL3008
 
 FROM debian:bookworm-slim AS build
 RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates python3-venv
@@ -15,6 +17,7 @@ COPY deploy/packages.sh deploy/packages.txt /tmp/
 # Runtimes to leave out, as in `--build-arg WITHOUT=wine`.
 ARG WITHOUT=
 # BasiliskII is in contrib. The image has no libvirt, so it leaves out what builds that.
+# hadolint ignore=SC2046
 RUN sed -i 's/^Components: main/& contrib/' /etc/apt/sources.list.d/debian.sources \
     && sh /tmp/packages.sh run >/tmp/packages.wanted \
     && if grep -q :i386 /tmp/packages.wanted; then dpkg --add-architecture i386; fi \

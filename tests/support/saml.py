@@ -16,12 +16,14 @@ from eaas.base.dates import now
 from eaas.workflows.accounts.sign_on.saml import xml
 from eaas.workflows.accounts.sign_on.saml.attributes import NAMES
 from eaas.workflows.accounts.sign_on.saml.service import new_key
+from tests.support.packages import packaged
 
 UNIVERSITY, COLLEGE = "https://idp.uni.test/shibboleth", "https://idp.college.test/shibboleth"
 _MEMBERS = {
     UNIVERSITY: ("uni", "Universität Beispiel"),
     COLLEGE: ("college", "College of &lt;Art&gt;"),
 }
+_PAGES = "usr/share/simplesamlphp/www"
 # It reads these on each request, so a test can change who signs in, and how.
 _FILES = ("config/config", "config/authsources", "metadata/saml20-idp-hosted")
 _SIGNATURE = """<ds:Signature><ds:SignedInfo>
@@ -53,7 +55,7 @@ class Federation:
         log = self.folder / "php.log"
         with log.open("w") as output:
             php = subprocess.Popen(
-                ["php", "-S", "127.0.0.1:0", "-t", "/usr/share/simplesamlphp/www"],
+                ["php", "-S", "127.0.0.1:0", "-t", packaged("simplesamlphp", _PAGES)],
                 env=os.environ | {"SIMPLESAMLPHP_CONFIG_DIR": str(self.folder / "config")},
                 stdout=output,
                 stderr=output,

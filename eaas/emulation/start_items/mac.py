@@ -10,13 +10,13 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from eaas.base.programs import debian_program
+from eaas.base.programs import Program
 from eaas.base.sandbox import Sandbox, clean_environment
 from eaas.emulation.emulator import Icon
 
 log = logging.getLogger(__name__)
 
-HFSUTILS = debian_program("hmount", "hfsutils")
+HFSUTILS = Program("hmount", "run `make install`, which adds the package hfsutils")
 
 _FOLDERS = (
     "System Folder:Startup Items",
