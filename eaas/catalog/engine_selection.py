@@ -7,7 +7,8 @@ from eaas.base.scratch import locked
 from eaas.base.settings import Settings
 from eaas.catalog.engines.location import Location
 from eaas.catalog.engines.sqlite import Sqlite
-from eaas.catalog.schema import upgrade, version_of
+from eaas.catalog.schema import version_of
+from eaas.catalog.upgrading import upgrade_safely
 
 SQLITE_FILE = "catalog.sqlite"
 POSTGRESQL_NOTE = "catalog.postgresql"
@@ -30,23 +31,28 @@ def locate(folder: Path, settings: Settings) -> Location:
     return Postgresql(settings.database_url.get_secret_value().strip())
 
 
+def own_catalogue(folder: Path, settings: Settings) -> Location:
+    """As `locate`, but refuses settings that contradict the folder. Blocks."""
+    location, in_file = locate(folder, settings), (folder / SQLITE_FILE).exists()
+    if settings.database_url and in_file:
+        raise Conflict(
+            f"{folder / SQLITE_FILE}: this is the catalogue, but database_url names another. "
+            "Run `eaas move-to-postgresql`, or remove the setting."
+        )
+    if not in_file and has_catalogue(folder):
+        elsewhere = f"{folder}: its catalogue is in PostgreSQL, but"
+        if not settings.database_url:
+            raise Conflict(f"{elsewhere} database_url is not set")
+        if version_of(location) is None:
+            raise Conflict(f"{elsewhere} the {location.name} is empty; correct database_url")
+    return location
+
+
 def prepare(folder: Path, settings: Settings) -> Location:
     """The folder's catalogue, created or upgraded if need be. Blocks."""
-    location = locate(folder, settings)
     with locked(folder):
-        in_file = (folder / SQLITE_FILE).exists()
-        if settings.database_url and in_file:
-            raise Conflict(
-                f"{folder / SQLITE_FILE}: this is the catalogue, but database_url names another. "
-                "Run `eaas move-to-postgresql`, or remove the setting."
-            )
-        if not in_file and has_catalogue(folder):
-            elsewhere = f"{folder}: its catalogue is in PostgreSQL, but"
-            if not settings.database_url:
-                raise Conflict(f"{elsewhere} database_url is not set")
-            if version_of(location) is None:
-                raise Conflict(f"{elsewhere} the {location.name} is empty; correct database_url")
-        upgrade(location)
+        location = own_catalogue(folder, settings)
+        upgrade_safely(location, folder)
         if settings.database_url:
             note_postgresql(folder)
     return location

@@ -22,7 +22,7 @@ SECTIONS = {
     "Preserving": "export import verify delete deletions collect deps sparql obsolescence",
     "Converting": "copies convert advise converters",
     "People": "sign-in accounts tokens audit usage login logout",
-    "Running a site": "jobs backup restore move-to-postgresql cluster",
+    "Running a site": "jobs backup restore roll-back move-to-postgresql cluster",
 }
 _SECTION_OF = {name: section for section, names in SECTIONS.items() for name in names.split()}
 

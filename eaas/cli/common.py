@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 from pydantic_core import to_jsonable_python
 
+from eaas.base.errors import Conflict
 from eaas.base.settings import Settings, data_folder
 from eaas.base.text import printable
 from eaas.media.name_encodings import encoding_named
@@ -38,6 +39,7 @@ Names = Annotated[
         callback=lambda name: name and encoding_named(name),
     ),
 ]
+Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask for confirmation.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 
 
@@ -72,6 +74,13 @@ def print_table(rows: Iterable[Sequence[object]]) -> None:
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
         print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def ask_to_go_on(otherwise: str) -> None:
+    if not sys.stdin.isatty():
+        raise Conflict(f"{otherwise} To confirm, add --yes.")
+    if not typer.confirm("Go on?", err=True):
+        raise Conflict(otherwise)
 
 
 def tell(message: str) -> None:

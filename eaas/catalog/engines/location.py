@@ -40,6 +40,17 @@ class Location(abc.ABC):
     @abc.abstractmethod
     def number_after(self, connection: Connection, table: str, column: str, last: int) -> None: ...
 
+    @abc.abstractmethod
+    def size(self, connection: Connection) -> int:
+        """In bytes."""
+
+    @abc.abstractmethod
+    def alone(self) -> contextlib.AbstractContextManager[Connection]:
+        """A transaction that writes, refused while any eaas has the catalogue open.
+
+        Only the engine can tell, since a running server of an earlier release holds no lock.
+        """
+
     def pool(self, kept: int, more: int = 0) -> AsyncEngine:
         """Keeps `kept` connections open once they are used, and opens `more` under load."""
         arguments = self._arguments(blocking=False)

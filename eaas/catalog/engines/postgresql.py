@@ -1,8 +1,11 @@
 """A catalogue on a PostgreSQL server."""
 
+import contextlib
 import json
 import logging
 import re
+import time
+from collections.abc import Iterator
 from typing import Any
 
 import psycopg
@@ -12,7 +15,7 @@ from psycopg.conninfo import conninfo_to_dict
 from psycopg.types.json import set_json_dumps
 from sqlalchemy import Connection, Engine, event, exc, text
 
-from eaas.base.errors import BadInput, EaasError, Unavailable
+from eaas.base.errors import BadInput, Conflict, EaasError, Unavailable
 from eaas.catalog.engines.location import BUSY_SECONDS, Location
 
 log = logging.getLogger(__name__)
@@ -66,6 +69,19 @@ _BEGIN_WRITING = f"""
     SET LOCAL tcp_keepalives_count = 3;
     SELECT pg_advisory_xact_lock({_WRITERS_LOCK})
 """
+# One that waits for the writers' lock and has no other connection has come to upgrade, too.
+_OTHER_CLIENTS = """
+    SELECT DISTINCT coalesce(host(client_addr), 'the database''s own machine')
+    FROM pg_stat_activity
+    WHERE datname = current_database() AND pid <> pg_backend_pid()
+        AND application_name IN ('eaas', current_setting('application_name'))
+        AND wait_event IS DISTINCT FROM 'advisory'
+"""
+_SIZE = """
+    SELECT coalesce(sum(pg_total_relation_size(oid)), 0) FROM pg_class
+    WHERE relkind = 'r' AND pg_table_is_visible(oid) AND relnamespace <> 'pg_catalog'::regnamespace
+"""
+_LEAVING_SECONDS = 2
 _DEFAULTS = {
     "application_name": "eaas",
     "connect_timeout": 10,
@@ -88,6 +104,24 @@ class Postgresql(Location):
     def __init__(self, url: str) -> None:
         self._parameters = _parameters(url)
         self.name = f"PostgreSQL database “{self._parameters['dbname']}”"
+
+    def size(self, connection: Connection) -> int:
+        return int(connection.scalar(text(_SIZE)))
+
+    @contextlib.contextmanager
+    def alone(self) -> Iterator[Connection]:
+        with self.transaction(writes=True) as connection:
+            # A connection that was just closed is listed for a moment longer.
+            deadline = time.monotonic() + _LEAVING_SECONDS
+            while others := connection.scalars(text(_OTHER_CLIENTS)).all():
+                if time.monotonic() > deadline:
+                    raise Conflict(
+                        f"{self.name}: in use from {', '.join(others)}; "
+                        "stop every server and other command"
+                    )
+                time.sleep(0.1)
+                connection.execute(text("SELECT pg_stat_clear_snapshot()"))
+            yield connection
 
     def last_number(self, connection: Connection, table: str, column: str) -> int:
         query = text("SELECT pg_sequence_last_value(pg_get_serial_sequence(:table, :column))")

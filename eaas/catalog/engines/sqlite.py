@@ -2,6 +2,7 @@
 
 import contextlib
 import sqlite3
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,27 @@ class Sqlite(Location):
             if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
                 raise Unavailable(f"{self.name}: {error}") from error
             raise Conflict(f"{self.name}: in use; stop the server and other commands") from error
+
+    def copy_to(self, path: Path) -> None:
+        """What has been committed, page for page."""
+        try:
+            with (
+                contextlib.closing(sqlite3.connect(self.path)) as source,
+                contextlib.closing(sqlite3.connect(path)) as target,
+            ):
+                source.backup(target)
+        except sqlite3.Error as error:
+            raise Unavailable(f"{self.name}: cannot be copied: {error}") from error
+
+    def size(self, connection: Connection) -> int:
+        query = text("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size")
+        return int(connection.scalar(query))
+
+    @contextlib.contextmanager
+    def alone(self) -> Iterator[Connection]:
+        self.fold_in_log()
+        with self.transaction(writes=True) as connection:
+            yield connection
 
     def last_number(self, connection: Connection, table: str, column: str) -> int:
         query = text("SELECT seq FROM sqlite_sequence WHERE name = :table")

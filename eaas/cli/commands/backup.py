@@ -1,5 +1,6 @@
-"""`eaas backup`, `eaas restore` and `eaas move-to-postgresql`."""
+"""`eaas backup`, `eaas restore`, `eaas roll-back` and `eaas move-to-postgresql`."""
 
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +9,7 @@ import typer
 from eaas.base.errors import NotFound
 from eaas.base.settings import data_folder
 from eaas.base.text import human_size
-from eaas.cli.common import Data, Json, complain, print_json, run, tell
+from eaas.cli.common import Data, Json, Yes, ask_to_go_on, complain, print_json, run, tell
 
 app = typer.Typer()
 
@@ -78,6 +79,25 @@ def restore(
         outcome = "is whole" if check else f"is restored to {data_folder(data)}"
         sizes = f"{report.files:,} files, {human_size(report.bytes)}"
         print(f"Snapshot {report.snapshot} {outcome}: {sizes}.")
+
+
+@app.command()
+def roll_back(yes: Yes = False, as_json: Json = False, data: Data = None) -> None:
+    """Put back the catalogue from before the last upgrade, so that the earlier eaas opens it."""
+    from eaas.workflows.operations import rollback
+
+    def confirm(taken_at: datetime) -> None:
+        if not yes:
+            tell(f"This sets aside all that was recorded since {taken_at:%Y-%m-%d %H:%M} UTC.")
+            ask_to_go_on("Nothing was changed.")
+
+    report = rollback.roll_back(data_folder(data), confirm)
+    if as_json:
+        print_json(report)
+    else:
+        print(f"The catalogue is as it was on {report.taken_at:%Y-%m-%d at %H:%M} UTC.")
+        print(f"The one that it replaces is kept as {report.replaced_catalogue}")
+        print("Now install the earlier eaas, since this one would upgrade the catalogue again.")
 
 
 @app.command()

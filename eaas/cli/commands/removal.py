@@ -1,21 +1,29 @@
 """`eaas delete`, `eaas deletions` and `eaas collect`."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from eaas.base.errors import Conflict
 from eaas.base.text import human_size, printable
-from eaas.cli.common import Data, Id, Json, agent, print_json, print_table, run, tell
+from eaas.cli.common import (
+    Data,
+    Id,
+    Json,
+    Yes,
+    agent,
+    ask_to_go_on,
+    print_json,
+    print_table,
+    run,
+    tell,
+)
 
 if TYPE_CHECKING:
     from eaas.workflows.operations.deletions import DeletionReport
 
 app = typer.Typer()
 
-Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask for confirmation.")]
 Backups = Annotated[
     list[Path] | None,
     typer.Option(metavar="DIR", help="A backup to search, besides those that eaas knows of."),
@@ -45,7 +53,7 @@ def delete(
         tell(f"This deletes “{work.title}” for ever, with its history and {files}.")
         if work.kept_changes:
             tell(f"Users who lose the changes that they have kept: {work.kept_changes}.")
-        _confirm()
+        ask_to_go_on("Nothing was deleted.")
     deleted = run(data, lambda i: delete_artifact(i, id, Actor(agent()), printable(reason.strip())))
     _show(run(data, lambda i: report_on(i, deleted.id, backup or ())), as_json)
 
@@ -87,7 +95,7 @@ def collect(
     if found.files and not dry_run:
         if not yes:
             tell(f"This removes {_files(found.files)} ({human_size(found.bytes)}) for ever.")
-            _confirm()
+            ask_to_go_on("Nothing was deleted.")
         found = run(data, lambda i: unreferenced.collect(i, agent()))
     if as_json:
         print_json(found)
@@ -95,13 +103,6 @@ def collect(
         verb = "Nothing uses" if dry_run else "Removed"
         amount = f"{verb} {_files(found.files)}, {human_size(found.bytes)}."
         print(amount if found.files else "Every stored file is in use.")
-
-
-def _confirm() -> None:
-    if not sys.stdin.isatty():
-        raise Conflict("Nothing was deleted. To confirm, add --yes.")
-    if not typer.confirm("Go on?", err=True):
-        raise Conflict("Nothing was deleted.")
 
 
 def _files(count: int) -> str:

@@ -10,8 +10,8 @@ from eaas.base.settings import load_settings
 from eaas.catalog.copying import copy_rows, new_catalogue
 from eaas.catalog.engine_selection import SQLITE_FILE, locate, note_postgresql
 from eaas.catalog.engines.sqlite import Sqlite
-from eaas.catalog.schema import upgrade
 from eaas.catalog.store import sync
+from eaas.catalog.upgrading import upgrade_safely
 
 
 class MoveReport(Model):
@@ -31,7 +31,7 @@ def move_to_postgresql(folder: Path, progress: Progress) -> MoveReport:
     # Whoever opens the folder meanwhile waits for this lock.
     with locked(folder):
         source.fold_in_log()
-        upgrade(source)
+        upgrade_safely(source, folder)
         with source.transaction(writes=True) as reading, new_catalogue(target) as writing:
             rows = copy_rows(source, reading, target, writing, progress)
         note_postgresql(folder)
