@@ -38,7 +38,7 @@ async def can_boot(sandbox: Sandbox, layers: Sequence[Image]) -> bool:
         start = await read(0, _APPLE_MAP_SECTORS)
         if start[510:SECTOR] == _PC_SIGNATURE and start[:2] not in (b"ER", b"LK"):
             return await _pc_boots(read, start)
-        return any([await _has_system_folder(read, volume) for volume in _mac_volumes(start)])
+        return any([await _has_system_folder(read, volume) for volume in mac_volumes(start)])
     except ImageError:  # its tables point past its end
         return False
 
@@ -56,7 +56,7 @@ async def _pc_boots(read: _Read, start: bytes) -> bool:
     return not partitions
 
 
-def _mac_volumes(start: bytes) -> list[int]:
+def mac_volumes(start: bytes) -> list[int]:
     """The first sector of each. A disk with no partition map is one volume."""
     entries = (start[at : at + SECTOR] for at in range(SECTOR, len(start), SECTOR))
     return [

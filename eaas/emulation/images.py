@@ -94,11 +94,6 @@ async def read_part(sandbox: Sandbox, layers: Sequence[Image], offset: int, size
         return await asyncio.to_thread(target.read_bytes)
 
 
-async def copy_first_sector(sandbox: Sandbox, layers: Sequence[Image], target: Path) -> None:
-    node = {"driver": "raw", "size": SECTOR, "file": block_node(layers)}
-    await _convert(sandbox, node, [layer.path for layer in layers], Image(target))
-
-
 async def difference(sandbox: Sandbox, base: Sequence[Image], changed: Image, target: Path) -> None:
     """Write the layer that turns `base` into `changed`, as a qcow2 that names no file."""
     if not base:

@@ -10,7 +10,7 @@ options:
     default: none
     added_later: true
   start_work:
-    description: Have Windows or DOS start the work's program.
+    description: Have Windows, DOS or Mac OS 9 start the work's program.
     type: boolean
     default: true
     added_later: true

@@ -31,7 +31,7 @@ from eaas.emulation.images import (
 )
 from eaas.emulation.qemu import floppies
 from eaas.emulation.qemu.remote_disk import RemoteDisk
-from eaas.emulation.start_items.pc import changes_with_item
+from eaas.emulation.start_items.layer import changes_with_item
 
 _REMOTE_ANSWER_SECONDS = 20
 

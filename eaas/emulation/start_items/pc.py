@@ -1,77 +1,23 @@
 """What makes Windows or DOS on a FAT disk start the work."""
 
-import asyncio
-import logging
 import re
-import shutil
 import tempfile
-from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 
-from eaas.base.errors import EaasError
 from eaas.base.sandbox import Sandbox
-from eaas.emulation import images
-from eaas.emulation.emulator import SYSTEM_DISK, Image, RunContext, Startup, ViewPath
-from eaas.emulation.folder_cache import digest, identity
-from eaas.emulation.start_items import work_to_start
+from eaas.emulation.emulator import Startup
 from eaas.emulation.x11.fat_images import copy_in, holds, read_file
 from eaas.emulation.x11.startup import describe_start
-
-log = logging.getLogger(__name__)
 
 _BATCH = "EAASWORK.BAT"
 _WINDOWS_FOLDERS = ("WINDOWS", "WIN95", "WIN98", "WIN31", "WIN311", "WFW311")
 _STARTUP_FOLDER = "Documents and Settings/All Users/Start Menu/Programs/Startup"
-_FAT_PARTITIONS = (0x01, 0x04, 0x06, 0x0B, 0x0C, 0x0E)
 _WINDOWS_SECTION = re.compile(r"(?im)^[ \t]*\[windows\][^\r\n]*((?:\r?\n(?![ \t]*\[)[^\r\n]*)*)")
 # A batch file gives the other signs a meaning, or reads them in an unknown code page.
 _PLAIN_PATH = re.compile(r"[\w .,~!#$'(){}@+/-]+", re.ASCII)
 
 
-async def changes_with_item(view_path: ViewPath, context: RunContext) -> Mapping[str, Path]:
-    """The view path's `changes`, or new ones that hold the item. They are made once."""
-    startup, layers = work_to_start(view_path), view_path.system_disk
-    runs, disk = view_path.environment.suits.runs, view_path.environment.system_disk
-    if not startup or startup.medium is None or (disk and disk.nbd):
-        return view_path.changes
-    if not runs or runs[0] not in ("dos", "win16", "win32"):
-        return view_path.changes
-    medium = view_path.media[startup.medium]
-    drives = "A" if medium.kind == "floppy" else "DEFGH"
-    sources = [*(identity(layer.path) for layer in layers), identity(medium.path)]
-    name = digest(runs[0], drives, startup.path, startup.short_path or "", *sources)
-    sandbox, target = context.sandbox, context.folder / "start-item.qcow2"
-
-    async def make(folder: Path) -> None:
-        raw = folder / "disk.img"
-        if await _is_fat(sandbox, view_path, raw):
-            await images.flatten(sandbox, layers, raw)
-            if await asyncio.to_thread(_add_item, sandbox, raw, startup, runs[0], drives):
-                await images.difference(sandbox, layers, Image(raw), folder / target.name)
-        raw.unlink()
-
-    def fetch() -> bool:
-        made = context.cache.folder(f"start-{name}", lambda new: asyncio.run(make(new)), sources)
-        with made as folder:
-            if found := (folder / target.name).exists():
-                shutil.copyfile(folder / target.name, target)
-            return found
-
-    try:
-        return {SYSTEM_DISK: target} if await asyncio.to_thread(fetch) else {}
-    except (EaasError, OSError) as error:
-        log.warning("The work will not start by itself: %s", error)
-        return {}
-
-
-async def _is_fat(sandbox: Sandbox, view_path: ViewPath, scratch: Path) -> bool:
-    """By its first partition, so that a large disk of another kind is not copied in vain."""
-    await images.copy_first_sector(sandbox, view_path.system_disk, scratch)
-    kinds = (await asyncio.to_thread(scratch.read_bytes))[450:510:16]
-    return next(filter(None, kinds), 0) in _FAT_PARTITIONS
-
-
-def _add_item(sandbox: Sandbox, disk: Path, startup: Startup, system: str, drives: str) -> bool:
+def add_item(sandbox: Sandbox, disk: Path, startup: Startup, system: str, drives: str) -> bool:
     files = _item_files(sandbox, disk, startup, system, drives)
     with tempfile.TemporaryDirectory(dir=disk.parent) as temporary:
         for name, text in files.items():

@@ -8,7 +8,7 @@ from eaas.base.errors import Conflict
 from eaas.emulation.environment import Environment
 from eaas.workflows.accounts.access import STAFF
 from eaas.workflows.app.installation import Installation
-from eaas.workflows.artifacts.records import find
+from eaas.workflows.artifacts.records import SYSTEM_DRIVE, find
 from eaas.workflows.needs.cd_audio import audio_tracks, is_unheard
 from eaas.workflows.playback.view_paths import file_to_start, icon_of
 
@@ -19,7 +19,7 @@ class Guidance:
     """The folders to open, and last the icon. Empty where the emulator starts the work."""
     volume: str
     kind: str
-    """Of the medium."""
+    """Of the medium, or `disk` for a program that is installed."""
     loses_cd_audio: bool
 
 
@@ -32,6 +32,8 @@ async def guidance_for(installation: Installation, id: str, environment: Environ
             with contextlib.suppress(Conflict):
                 start = await file_to_start(transaction, artifact, media, environment)
     silent = await asyncio.to_thread(is_unheard, environment, audio_tracks(artifact.media))
+    if start is None and environment.shows_a_desktop and artifact.program.startswith(SYSTEM_DRIVE):
+        return Guidance(artifact.program.removeprefix(SYSTEM_DRIVE).split("/"), "", "disk", silent)
     if start is None:
         return Guidance([], "", "", silent)
     medium, file = media[start[0]], start[1]

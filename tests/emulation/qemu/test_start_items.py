@@ -1,9 +1,10 @@
-"""The item on the private disk, in the real QEMU. Windows itself cannot be run here."""
+"""The item on the private disk, in the real QEMU. Windows and Mac OS cannot be run here."""
 
 import dataclasses
 import subprocess
 from pathlib import PurePosixPath
 
+import machfs
 import pytest
 
 from eaas.base.sandbox import Sandbox
@@ -11,6 +12,7 @@ from eaas.emulation.emulator import SYSTEM_DISK, Icon, Image, Startup, ViewPath
 from eaas.emulation.x11.fat_images import copy_in, write_fat16_disk
 from tests.emulation.x11.support import cd, shipped
 from tests.support.discs import write_folder
+from tests.support.system_disks import disk_of, partition_map
 
 XP = "Documents and Settings/All Users/Start Menu/Programs/Startup"
 WORK = Startup(0, "My Art/Go now.exe", "MY_ART/GO_NOW.EXE", icon=Icon("ART"))
@@ -72,3 +74,24 @@ async def test_the_disk_is_left_alone_for_an_odd_name_or_in_a_draft(tmp_path, la
     files = {"WINDOWS/WIN.INI": b"[windows]\r\n"}
     emulator = await launch(pc(tmp_path, "windows-98", files, dataclasses.replace(WORK, **change)))
     assert await file_of(emulator, tmp_path, "WINDOWS/WIN.INI") == b"[windows]\r\n"
+
+
+@pytest.mark.parametrize(("id", "aliases"), [("mac-os-9-qemu", 1), ("mac-os-x", 0)])
+async def test_mac_os_9_gets_an_alias_and_the_classic_folder_of_os_x_none(
+    tmp_path, launch, id, aliases
+):
+    (hfs := tmp_path / "hfs").write_bytes(bytes(4 << 20))
+    for command in ["hformat", hfs], ["hmkdir", ":System Folder", ":System Folder:Startup Items"]:
+        subprocess.run(command, env={"HOME": tmp_path}, check=True, capture_output=True)
+    disk = disk_of(tmp_path / "disk", partition_map(8192) | {64: hfs.read_bytes()})
+    (disc := tmp_path / "disc").write_bytes(bytes(1 << 16))
+    startup = Startup(0, "Art/Go", icon=Icon("My CD", None, "APPL", "PJ93"))
+    emulator = await launch(ViewPath(shipped(id), [cd(disc)], [Image(disk)], startup=startup))
+    (folder := tmp_path / "copy").mkdir()
+    _, after = (await emulator.copy_disks(folder))[SYSTEM_DISK]
+    (volume := machfs.Volume()).read(after.read_bytes()[64 * 512 :])
+    items = volume["System Folder"]["Startup Items"].values()
+    assert [(item.type, b"My CD:Art:Go" in item.rsrc) for item in items] == [
+        (b"adrp", True)
+    ] * aliases
+    assert b"Start the work" not in disk.read_bytes()

@@ -12,6 +12,7 @@ from eaas.workflows.needs.proposals import propose_for
 from eaas.workflows.playback.view_paths import view_path_of
 from tests.support.discs import disc_of, win32_program, with_audio
 from tests.support.site import site_in_process
+from tests.support.system_disks import disk_of
 
 
 @pytest.fixture
@@ -65,3 +66,18 @@ async def test_a_work_is_started_and_an_installer_is_not(installation, add, prog
         artifact = await transaction.get_one(Artifact, id)
         view_path = await view_path_of(transaction, installation.store, artifact, environment)
     assert (view_path.startup.path, view_path.startup.icon) == (program, icon)
+
+
+async def test_the_icon_is_named_where_no_item_can_start_the_work(
+    eaas, installation, add, tmp_path
+):
+    ntfs = disk_of(tmp_path / "ntfs.img", {0: bytes(450) + b"\7".ljust(60, b"\0") + b"\x55\xaa"})
+    eaas.json("environments", "supply", "windows-xp", "--disk", ntfs)
+    id = await add("GARDEN.EXE")
+    async with site_in_process(installation) as site:
+        for program, advice in (
+            ("GARDEN.EXE", "the CD “ART”, and double-click <b>GARDEN.EXE</b>"),
+            ("C:/My Art/Go.exe", "the hard disk, then “My Art”, and double-click <b>Go.exe</b>"),
+        ):
+            await change(installation, id, environment="windows-xp", program=program)
+            assert advice in (await site.call("GET", f"/play/{id}")).text
