@@ -23,7 +23,7 @@ from eaas.workflows.appearance.languages import ENGLISH, Language
 from eaas.workflows.environments.readiness import without_advice
 
 # The rest are for staff, and stay in English.
-_VISITORS_PAGES = {
+VISITORS_PAGES = {
     "account.html",
     "catalogue.html",
     "copies.html",
@@ -63,7 +63,7 @@ def _templates(root: str, language: Language) -> jinja2.Environment:
 def render(
     request: web.Request, user: User | None, template: str, *, status: int = 200, **values: Any
 ) -> web.Response:
-    is_for_visitors = template in _VISITORS_PAGES
+    is_for_visitors = template in VISITORS_PAGES
     language = language_of(request) if is_for_visitors else ENGLISH
     appearance = request.app[APPEARANCE]
     accepted = accepted_languages(request) if is_for_visitors else language.tag

@@ -17,6 +17,7 @@ from tests.browser.test_accessibility import (  # noqa: F401 (fixtures)
     work,
 )
 from tests.support.accounts import cookie_of, submit, with_password
+from tests.support.appearance import add_own_pages
 from tests.support.gallery import add_work
 from tests.support.site import Caller, site_in_process
 
@@ -27,6 +28,7 @@ PREVIEWS = "//meta[@property='og:url' or @property='og:image']/@content"
 
 @pytest.fixture
 async def host(installation):
+    add_own_pages(installation.folder)
     async with site_in_process(installation, public_url=f"{PUBLIC}/") as host:
         yield host
 
