@@ -15,6 +15,7 @@ async def test_a_visitor_waits_for_a_seat(serve, published, eaas, new_page):
     eaas.json("limits", "pc-boot", "--seats", "1")
     site = serve()
     playing = await site.play(published)
+    assert not playing.started["has_writable_disk"]
     wish = {"artifact": published}
     # What a program written against the release gets, which must not make it ask without end.
     refused = await site.call("POST", "sessions", body=wish)

@@ -80,6 +80,8 @@ class SessionStatus(Model):
     end_message: str
     capabilities: list[Capability]
     keeps_changes: bool
+    has_writable_disk: bool
+    """Without one there are no changes to keep."""
     restored: bool
     """Whether it began from a frozen state."""
     absolute_pointer: bool
@@ -102,6 +104,7 @@ class SessionStatus(Model):
             end_message=session.end_message,
             capabilities=list(emulator.capabilities),
             keeps_changes=session.keeper is not None,
+            has_writable_disk=changes.has_writable_disk(session),
             restored=emulator.restored,
             absolute_pointer=emulator.display.absolute_pointer,
             media=[SessionMedium(name=m.name, kind=m.kind) for m in view_path.media],

@@ -25,6 +25,7 @@ from eaas.workflows.accounts import User
 from eaas.workflows.accounts.access import Audience
 from eaas.workflows.app.installation import Installation
 from eaas.workflows.artifacts.records import find
+from eaas.workflows.environments.installed_files import starts_programs
 from eaas.workflows.environments.seats import claim
 from eaas.workflows.playback.frozen_states import media_of, own_media
 from eaas.workflows.playback.view_paths import view_path_of
@@ -57,6 +58,17 @@ async def keep(installation: Installation, session: Session, user: User) -> None
         await keeper(emulator)
         session.keeper = keeper
     session.set_state(session.state)
+
+
+def has_writable_disk(session: Session) -> bool:
+    """Media that were added to the session do not count, since they are not kept."""
+    view_path, folder = session.emulator.view_path, session.emulator.context.folder
+    environment = view_path.environment
+    return (
+        starts_programs(environment)
+        or any(drive.kind == "disk" for drive in environment.drives)
+        or any(m.kind == "floppy" and not m.path.is_relative_to(folder) for m in view_path.media)
+    )
 
 
 async def resume(

@@ -15,6 +15,7 @@ import { PROTOCOL, parse } from "./wire.js";
  * @property {string[]} capabilities
  * @property {boolean} absolute_pointer
  * @property {boolean} keeps_changes
+ * @property {boolean} has_writable_disk
  * @property {number | null} shutdown_in
  * @property {{ name: string, kind: string }[]} media
  * @property {{ drive: number, kind: string, medium: number | null }[]} drives

@@ -74,6 +74,7 @@ function fromNow(seconds) {
  * @param {(name: string) => boolean} offers Whether the More menu has this button.
  */
 export function adviceFor(status, offers) {
+  if (!status.has_writable_disk) return "";
   if (status.keeps_changes) {
     return _("Save your work now. What is saved on the computer's disks will be kept.");
   }
