@@ -24,10 +24,20 @@ Groups = Annotated[tuple[Group, ...], Field(max_length=1000), OneOrMany]
 def is_in_any(wanted: Iterable[str], groups: Iterable[str], institution: str) -> bool:
     """`*@INSTITUTION` takes everyone from there, and `NAME@*` that group from anywhere."""
     held = {_comparable(group) for group in groups}
+    held |= {(_short_name(name, where), where) for name, where in held if where}
     held |= {(name, ANY) for name, where in held if where}
     if institution:
         held |= {(ANY, institution.lower()), (ANY, ANY)}
     return not held.isdisjoint(map(_comparable, wanted))
+
+
+def _short_name(name: str, institution: str) -> str:
+    """Keycloak sends `curators` as `/curators`, and Kanidm as `curators@INSTITUTION`.
+
+    The rest of a path and any other domain stay, since they tell one group from another.
+    """
+    local, at, domain = name.rpartition("@")
+    return local if at and domain.lower() == institution else name.removeprefix("/")
 
 
 def _comparable(group: str) -> tuple[str, str]:

@@ -11,13 +11,13 @@ import flask
 import oidc_provider_mock
 import pytest
 from authlib.oauth2.rfc7636 import create_s256_code_challenge
-from joserfc import jwt
+from joserfc import jws, jwt
 from joserfc.jwk import OctKey, RSAKey
 from werkzeug.serving import make_server
 from yarl import URL
 
 from eaas.base.dates import now
-from eaas.workflows.accounts import credentials, people
+from eaas.workflows.accounts import audit, credentials, people
 from tests.support.accounts import PASSWORD, TESTER, cookie_of, with_password
 from tests.support.sign_on import PUBLIC, ROLES, account_after, assert_refused, begin, follow
 from tests.support.site import Caller, site_in_process
@@ -27,7 +27,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 
 def start_provider():
     app = oidc_provider_mock.app(require_client_registration=True, require_nonce=True)
-    provider = SimpleNamespace(change=None, challenges=set(), tokens=[])
+    provider = SimpleNamespace(change=None, userinfo=None, issuer=None, challenges=set(), tokens=[])
 
     @app.before_request
     def require_pkce():
@@ -49,6 +49,11 @@ def start_provider():
                 key = RSAKey.import_key(key)
                 changed = provider.change(jwt.decode(tokens["id_token"], key).claims, key)
                 return flask.jsonify(tokens | {"id_token": changed})
+        if flask.request.path == "/userinfo" and provider.userinfo:
+            key = flask.g.oidc_provider_mock_storage.jwk.as_dict(is_private=True)
+            return flask.make_response(provider.userinfo(response.json, RSAKey.import_key(key)))
+        if flask.request.path.endswith("openid-configuration") and provider.issuer:
+            return flask.jsonify(response.json | {"issuer": provider.issuer})
         return response
 
     provider.server = make_server("127.0.0.1", 0, app, threaded=True)
@@ -72,7 +77,7 @@ def providers():
 async def site(installation, providers):
     entries = []
     for id, provider in providers.items():
-        provider.change = None
+        provider.change = provider.userinfo = provider.issuer = None
         wanted = {"redirect_uris": [f"{PUBLIC}/sign-on/openid/{id}"]}
         async with aiohttp.request("POST", f"{provider.url}/oauth2/clients", json=wanted) as made:
             client = await made.json()
@@ -81,7 +86,7 @@ async def site(installation, providers):
     roles = ROLES | {"visitor": "members@*"}
     sign_on = {"openid": entries, "roles": roles}
     async with site_in_process(installation, public_url=PUBLIC, sign_on=sign_on) as site:
-        site.providers = providers
+        site.providers, site.settings = providers, sign_on
         yield site
 
 
@@ -100,8 +105,13 @@ async def sign_on(site, *arguments, **options):
     return await follow(site, await site.call("GET", back), cookie)
 
 
-def signed(claims, key, alg="RS256"):
-    return jwt.encode({"alg": alg}, claims, key)
+def signed(claims, key, alg="RS256", **header):
+    registry = jws.JWSRegistry(strict_check_header=False)
+    return jwt.encode({"alg": alg} | header, claims, key, registry=registry)
+
+
+def without_groups(claims, key, **more):
+    return signed({k: v for k, v in claims.items() if k != "groups"} | more, key)
 
 
 async def test_roles_follow_groups(site, installation):
@@ -172,13 +182,63 @@ async def test_expired_replayed_and_wrongly_signed_tokens(site, providers):
 
 
 async def test_groups_may_come_from_userinfo_about_the_same_person(site, providers):
-    def without_groups(claims, key, **more):
-        return signed({k: v for k, v in claims.items() if k != "groups"} | more, key)
-
     providers["museum"].change = without_groups
     assert (await account_after(site, await sign_on(site, groups="curators")))["role"] == "curator"
     providers["museum"].change = lambda claims, key: without_groups(claims, key, sub="8")
     assert_refused(await sign_on(site), "another person")
+
+
+async def test_tokens_and_userinfo_as_cas_sends_them(site, providers):
+    provider, issuer = providers["museum"], providers["museum"].url
+    provider.change = lambda claims, key: signed(claims | {"groups": None}, key, client_id="eaas")
+
+    def nested(claims):
+        return {"sub": claims["sub"], "attributes": {"groups": "curators"}}
+
+    for provider.userinfo in (
+        lambda c, key: nested(c),
+        lambda c, key: signed(nested(c) | {"iss": issuer}, key, client_id="eaas") + "\n",
+    ):
+        assert (await account_after(site, await sign_on(site)))["role"] == "curator"
+    stranger = RSAKey.generate_key(2048)
+    for provider.userinfo, cause in [
+        (lambda c, key: signed(c, stranger), "does not bear"),
+        (lambda c, key: signed(c | {"aud": "another"}, key), "not meant for this"),
+        (lambda c, key: signed(c | {"sub": "8"}, key), "another person"),
+    ]:
+        assert_refused(await sign_on(site), cause)
+
+
+@pytest.mark.parametrize("mark", [{"_claim_names": {"groups": "src1"}}, {"hasgroups": True}])
+async def test_too_many_groups_for_entra_change_nobodys_role(installation, site, providers, mark):
+    provider = providers["museum"]
+    roles = site.settings | {"roles": ROLES}
+
+    async def with_overage(site):
+        provider.change = lambda claims, key: without_groups(claims, key, **mark)
+        provider.userinfo = lambda claims, key: {"sub": claims["sub"]}
+        answer = await sign_on(site)
+        provider.change = provider.userinfo = None
+        return answer
+
+    assert_refused(await with_overage(site), "above 200 groups")
+    async with site_in_process(installation, public_url=PUBLIC, sign_on=roles) as open_to_all:
+        open_to_all.providers = providers
+        newcomer = await account_after(open_to_all, await with_overage(open_to_all))
+        assert newcomer["role"] == "visitor"
+        entries, _ = await audit.list_entries(installation, audit.AuditQuery())
+        assert any(e.action == "signed-in" and "above 200" in e.detail for e in entries)
+        earlier = await sign_on(site, groups=["/curators"])
+        for each in site, open_to_all:
+            assert_refused(await with_overage(each), "Nothing about your account has changed")
+            account = await account_after(site, earlier)
+            assert (account["role"], account["groups"]) == ("curator", ["/curators@museum.test"])
+
+
+async def test_entras_issuer_for_all_tenants_is_explained(site, providers):
+    providers["museum"].issuer = providers["museum"].url + "/{tenantid}/v2.0"
+    answer = await site.call("GET", "/art/sign-on/start?provider=openid museum")
+    assert answer.status == 503 and "id in place of {tenantid}" in answer.text
 
 
 async def test_a_code_works_once_and_only_for_the_request_that_it_answers(site, providers):

@@ -100,6 +100,31 @@ async def test_a_persistent_id_outlasts_a_change_of_name(site, federation):
     assert names == ["ada@uni.test", "ada@uni.test", "ada@uni.test (2)"]
 
 
+async def test_the_metadata_asks_for_a_subject_identifier(site):
+    root = etree.fromstring((await site.call("GET", "/art/sign-on/saml/metadata")).body)
+    requirement = "saml:Attribute[@Name='urn:oasis:names:tc:SAML:profiles:subject-id:req']"
+    assert xml.texts(root, f"md:Extensions/mdattr:EntityAttributes/{requirement}/*") == ["any"]
+    assert xml.texts(root, ".//md:NameIDFormat") == [xml.PERSISTENT]
+    requested = {each.get("Name") for each in xml.find(root, ".//md:RequestedAttribute")}
+    assert {
+        f"urn:oasis:names:tc:SAML:attribute:{n}-id" for n in ("pairwise", "subject")
+    } < requested
+
+
+async def test_people_keep_their_accounts_when_a_better_id_arrives(site, federation):
+    names = []
+    for sent in [
+        ADA,
+        ADA | {"subject_id": "s1@uni.test"},
+        {"subject_id": "s1@uni.test", "pairwise_id": "p1@uni.test"},
+        {"pairwise_id": "p1@uni.test"},
+        ADA | {"pairwise_id": "heir@uni.test"},
+    ]:
+        federation.expect(options=ASSERTION_ONLY, **sent)
+        names.append((await account_after(site, await sign_on(site, federation)))["name"])
+    assert names == ["ada@uni.test"] * 4 + ["ada@uni.test (2)"]
+
+
 async def test_wrongly_signed_altered_and_expired_answers(site, federation, installation):
     federation.expect(key="college", **ADA)
     assert_refused(await sign_on(site, federation), "does not bear the signature")

@@ -15,6 +15,8 @@ NAMES = {
     "mail": "urn:oid:0.9.2342.19200300.100.1.3",
 }
 REQUESTED = (
+    "pairwise-id",
+    "subject-id",
     "eduPersonPrincipalName",
     "eduPersonScopedAffiliation",
     "eduPersonEntitlement",
@@ -24,6 +26,8 @@ _SCOPED = ("pairwise-id", "subject-id", "eduPersonPrincipalName", "eduPersonScop
 _UNSCOPED_GROUPS = ("eduPersonAffiliation", "eduPersonEntitlement", "isMemberOf")
 # A principal name may pass to another person, so it comes last.
 _IDS = ("pairwise-id", "subject-id", "eduPersonTargetedID", "eduPersonPrincipalName")
+# Entra ID sends this in place of more groups than an assertion holds.
+_GROUPS_LINK = "http://schemas.microsoft.com/claims/groups.link"
 
 
 def identify(provider: SamlProvider, sent: dict[str, list[str]], persistent_id: str) -> Identity:
@@ -36,7 +40,7 @@ def identify(provider: SamlProvider, sent: dict[str, list[str]], persistent_id: 
     if persistent_id:
         # The same id, in its newer place.
         values["eduPersonTargetedID"] = [persistent_id]
-    subjects = [f"{name} {value}" for name in _IDS for value in values[name]]
+    subjects = [f"{name} {values[name][0]}" for name in _IDS if values[name]]
     if not subjects:
         raise Refused(
             f"{provider.name} sent no lasting id for you. Ask it to release one of "
@@ -44,13 +48,13 @@ def identify(provider: SamlProvider, sent: dict[str, list[str]], persistent_id: 
         )
     groups = [
         f"{group}@{provider.institution}" for name in _UNSCOPED_GROUPS for group in values[name]
-    ]
+    ] + values["eduPersonScopedAffiliation"]
     return identity_of(
         provider.key,
-        subjects[0],
+        subjects,
         next(iter(values["eduPersonPrincipalName"] + values["mail"]), ""),
         provider.institution,
-        groups + values["eduPersonScopedAffiliation"],
+        None if _GROUPS_LINK in sent and not groups else groups,
     )
 
 

@@ -15,6 +15,7 @@ from eaas.workflows.app.installation import Installation
 METADATA_PATH = "/sign-on/saml/metadata"
 ANSWER_PATH = "/sign-on/saml/answer"
 _ENGLISH = {"{http://www.w3.org/XML/1998/namespace}lang": "en"}
+_SUBJECT_ID_REQUIREMENT = "urn:oasis:names:tc:SAML:profiles:subject-id:req"
 _CIPHERS = (
     "http://www.w3.org/2009/xmlenc11#aes256-gcm",
     "http://www.w3.org/2009/xmlenc11#aes128-gcm",
@@ -46,8 +47,12 @@ async def service_of(installation: Installation) -> Service:
 
 async def own_metadata(installation: Installation) -> bytes:
     service, settings = await service_of(installation), installation.settings
-    prefixes = {prefix: xml.NAMESPACES[prefix] for prefix in ("md", "mdui", "ds")}
+    prefixes = {prefix: xml.NAMESPACES[prefix] for prefix in ("md", "mdattr", "mdui", "saml", "ds")}
     root = etree.Element(xml.tag("md:EntityDescriptor"), entityID=service.entity_id, nsmap=prefixes)
+    stated = _add(root, "md:Extensions/mdattr:EntityAttributes")
+    needs = _add(stated, "saml:Attribute", Name=_SUBJECT_ID_REQUIREMENT, NameFormat=xml.URI_NAMES)
+    # Either pairwise-id or subject-id will do.
+    _add(needs, "saml:AttributeValue", "any")
     role = _add(root, "md:SPSSODescriptor", protocolSupportEnumeration=xml.PROTOCOL)
     about = _add(role, "md:Extensions/mdui:UIInfo")
     _add(about, "mdui:DisplayName", settings.site_name, **_ENGLISH)

@@ -8,6 +8,7 @@ Element = etree._Element
 
 NAMESPACES = {
     "md": "urn:oasis:names:tc:SAML:2.0:metadata",
+    "mdattr": "urn:oasis:names:tc:SAML:metadata:attribute",
     "mdui": "urn:oasis:names:tc:SAML:metadata:ui",
     "shibmd": "urn:mace:shibboleth:metadata:1.0",
     "saml": "urn:oasis:names:tc:SAML:2.0:assertion",
