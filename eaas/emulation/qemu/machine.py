@@ -146,7 +146,20 @@ def _mac(environment: Environment, machine_type: str) -> list[str]:
     return [
         *("-machine", f"{machine_type},via=pmu,usb=on"),
         *("-g", f"{screen.width}x{screen.height}x{depth}"),
+        *("-prom-env", f"boot-command={_mac_boot_command(environment)}"),
     ]
+
+
+def _mac_boot_command(environment: Environment) -> str:
+    """Forth that restarts the machine until the firmware has found its drives.
+
+    QEMU resets an IDE bus in another thread. OpenBIOS does not wait for that where the bus has
+    no second drive, and so on a busy host it misses the first.
+    """
+    aliases = ["hd"] if environment.system_disk else []
+    aliases += ["cd"] if any(drive.kind == "cdrom" for drive in environment.drives) else []
+    checks = (f'" {alias}" find-dev if drop else reset-all then' for alias in aliases)
+    return " ".join([*checks, "boot"])
 
 
 def _drive_devices(

@@ -68,9 +68,7 @@ async def test_a_work_is_started_and_an_installer_is_not(installation, add, prog
     assert (view_path.startup.path, view_path.startup.icon) == (program, icon)
 
 
-async def test_the_icon_is_named_where_no_item_can_start_the_work(
-    eaas, installation, add, tmp_path
-):
+async def test_the_icon_is_named_where_no_item_starts_the_work(eaas, installation, add, tmp_path):
     ntfs = disk_of(tmp_path / "ntfs.img", {0: bytes(450) + b"\7".ljust(60, b"\0") + b"\x55\xaa"})
     eaas.json("environments", "supply", "windows-xp", "--disk", ntfs)
     id = await add("GARDEN.EXE")
