@@ -170,7 +170,7 @@ class Queue:
 
     def set_licences(self, licences: Mapping[int, Licence | None]) -> None:
         for visitor in self._visitors.values():
-            if visitor.revision in licences:
+            if visitor.revision is not None and visitor.revision in licences:
                 visitor.licence = licences[visitor.revision]
         self.advance()
 
