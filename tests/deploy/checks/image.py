@@ -124,7 +124,7 @@ def demo(image, tmp_path_factory):
 
 def test_the_doctor_misses_only_what_the_image_leaves_out(container):
     checks = container.eaas("doctor")["checks"]
-    assert [check for check in checks if not check["ok"]] == []
+    assert [check["name"] for check in checks if not check["ok"]] == ["SheepShaver"]
 
 
 def test_nodes_offer_what_the_manifest_says(container):

@@ -11,6 +11,7 @@ from eaas.base.sandbox import Sandbox
 from eaas.emulation.emulator import SYSTEM_DISK, Icon, Image, Startup, ViewPath
 from eaas.emulation.x11.fat_images import copy_in, write_fat16_disk
 from tests.emulation.x11.support import cd, shipped
+from tests.media.filesystems import images
 from tests.support.discs import write_folder
 from tests.support.system_disks import disk_of, partition_map
 
@@ -82,7 +83,7 @@ async def test_mac_os_9_gets_an_alias_and_the_classic_folder_of_os_x_none(
 ):
     (hfs := tmp_path / "hfs").write_bytes(bytes(4 << 20))
     for command in ["hformat", hfs], ["hmkdir", ":System Folder", ":System Folder:Startup Items"]:
-        subprocess.run(command, env={"HOME": tmp_path}, check=True, capture_output=True)
+        images.run(*command, env={"HOME": tmp_path})
     disk = disk_of(tmp_path / "disk", partition_map(8192) | {64: hfs.read_bytes()})
     (disc := tmp_path / "disc").write_bytes(bytes(1 << 16))
     startup = Startup(0, "Art/Go", icon=Icon("My CD", None, "APPL", "PJ93"))

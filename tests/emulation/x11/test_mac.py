@@ -29,6 +29,7 @@ from eaas.emulation.x11.connection import XConnection
 from eaas.emulation.x11.disks import Disks
 from eaas.emulation.x11.layout import Layout
 from tests.emulation.x11.support import cd, shipped
+from tests.media.filesystems import images
 
 ROM_68K = (bytes(8) + b"\x06\x7c").ljust(1 << 20, b"\0")
 ROM_POWER = b"<CHRP-BOOT>\r" + bytes(5000)
@@ -215,7 +216,7 @@ def with_a_system(tmp_path, system, items, **fields):
     disk = Image(write(tmp_path / "hfs", bytes(2 << 20)))
     folders = [name.encode("mac-roman") for name in (f":{system}", f":{system}:{items}")]
     for command in (["hformat", disk.path], ["hmkdir", *folders]):
-        subprocess.run(command, env={"HOME": tmp_path}, check=True, capture_output=True)
+        images.run(*command, env={"HOME": tmp_path})
     startup = Startup(0, "Œuvre/Yes:No", icon=Icon("My CD", None, "APPL", "PJ93"))
     return dataclasses.replace(mac(tmp_path, **fields), system_disk=[disk], startup=startup)
 
