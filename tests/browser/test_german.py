@@ -62,7 +62,8 @@ async def test_the_pages_have_no_english(installation, site, probe, new_page, en
     unplayable = await add_work(installation, "Fehlt")
     token = await issue(installation, "curator", "curator", "token")
     reference = {"basis": "documentation", "features": {"loop": True, "colour_depth": "millions"}}
-    run = {"failures": [{"aspect": "sound", "severity": "minor"}]}
+    session = await site.play(work, token)
+    run = {"session": session.id, "failures": [{"aspect": "sound", "severity": "minor"}]}
     assert (await site.call("PUT", f"artifacts/{work}/reference", token, reference)).status == 200
     assert (await site.call("POST", f"artifacts/{work}/evaluations", token, run)).status == 201
     page = await new_page(locale="de-DE")

@@ -84,6 +84,12 @@ def test_a_faulty_file_is_named_with_its_cause(tmp_path, files, cause):
         load_appearance(tmp_path, Settings())
 
 
+def test_a_logo_with_the_entities_that_illustrator_writes_is_taken(tmp_path):
+    svg = '<!DOCTYPE svg [<!ENTITY ns "http://www.w3.org/2000/svg">]><svg xmlns="&ns;"/>'
+    add_own_pages(tmp_path, {"Logo.SVG": svg})
+    assert load_appearance(tmp_path, Settings()).assets["icon"].media_type == "image/svg+xml"
+
+
 def test_the_doctor_and_the_server_name_a_faulty_file(eaas, installation):
     add_own_pages(installation.folder, {"logo.svg": "<svg"})
     (check,) = (check for check in diagnose(installation.folder).checks if check.name == "Settings")

@@ -165,6 +165,8 @@ def read_language(path: Path) -> Language:
         if entry.id and any(forms) and not entry.fuzzy:
             _check(entry, f"{path}, line {entry.lineno}")
             translations[ids[0]] = Translation(forms, form_for)
+    if not translations:
+        raise BadInput(f"{path}: has no translated message; fill in a msgstr, or remove the file")
     return Language(tag, locale, translations, bool(_MODEL_TRANSLATED.search(text)))
 
 

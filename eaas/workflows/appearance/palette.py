@@ -35,6 +35,7 @@ def style_sheet(settings: Settings) -> str | None:
     if settings.accent_colour:
         page |= {
             "--band": f"0.4rem solid {accent}",
+            "--disc-filter": "grayscale(1) brightness(1.5)",
             "--primary": "var(--accent)",
             "--accent-on-dark": str(accent.readable_on(Colour.parse(_LIGHTEST_IN_KIOSK), 7)),
         }

@@ -150,6 +150,7 @@ def test_a_file_is_read_as_people_save_it(tmp_path, saved):
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
+        ("fr.po", "", "fr.po: has no translated message"),
         ("french.po", FRENCH, "french.po: “french” is not a language's code"),
         ("fr.po", FRENCH.encode("cp1252"), "fr.po, line 5: the byte 0x9C"),
         ("fr.po", 'msgid "Play"\nmsgstr "Jouer', "fr.po, line 2: should be"),
