@@ -90,9 +90,7 @@ async def _discover(provider: OpenIdProvider) -> _Discovery:
             f"{found.issuer[:200]}, with your directory's id in place of {{tenantid}}"
         )
     if found.issuer != provider.issuer:
-        raise Unavailable(
-            f"{url}: its issuer is {found.issuer[:200]}, not {provider.issuer}; correct `issuer`"
-        )
+        raise Unavailable(f"{url}: its issuer is {found.issuer[:200]}, not {provider.issuer}")
     return found
 
 

@@ -235,10 +235,10 @@ async def test_too_many_groups_for_entra_change_nobodys_role(installation, site,
             assert (account["role"], account["groups"]) == ("curator", ["/curators@museum.test"])
 
 
-async def test_entras_issuer_for_all_tenants_is_explained(site, providers):
+async def test_entras_issuer_for_all_tenants_is_explained(site, providers, caplog):
     providers["museum"].issuer = providers["museum"].url + "/{tenantid}/v2.0"
     answer = await site.call("GET", "/art/sign-on/start?provider=openid museum")
-    assert answer.status == 503 and "id in place of {tenantid}" in answer.text
+    assert answer.status == 503 and "id in place of {tenantid}" in caplog.text
 
 
 async def test_a_code_works_once_and_only_for_the_request_that_it_answers(site, providers):
