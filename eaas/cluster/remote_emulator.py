@@ -12,6 +12,7 @@ import ray
 from yarl import URL
 
 from eaas.base.errors import Unavailable
+from eaas.base.messages import translatable
 from eaas.base.tasks import first_of
 from eaas.cluster import resources
 from eaas.cluster.connection import Cluster
@@ -166,7 +167,9 @@ class RemoteEmulator(Emulator, StreamEndpoint):
         except TimeoutError:
             log.error("No node offers %s with room", " and ".join(options["resources"]))
             raise Unavailable(
-                "No machine has room for this work just now. Please try again in a few minutes."
+                translatable(
+                    "No machine has room for this work just now. Please try again in a few minutes."
+                )
             ) from None
 
     async def _connect(self, path: str, query: dict[str, str]) -> Link:

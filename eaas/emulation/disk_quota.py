@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from eaas.base.errors import Unavailable
+from eaas.base.messages import translatable
 from eaas.base.settings import Settings
 from eaas.base.text import human_size
 
@@ -31,7 +32,9 @@ class DiskQuota:
     async def require(self) -> None:
         if await self._free() < self._reserve:
             raise Unavailable(
-                "The server's disk is too full to start a work. Please try again later."
+                translatable(
+                    "The server's disk is too full to start a work. Please try again later."
+                )
             )
 
     async def comes_free(self, seconds: float) -> bool:
