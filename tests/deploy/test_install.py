@@ -79,3 +79,10 @@ def test_the_rest_goes_on_where_wine_would_remove_a_package(desktop):
     assert result.returncode == 0 and "Wine is left out" in result.stderr
     assert "apt-get install" not in result.stdout
     assert result.stdout.endswith("dpkg --remove-architecture i386\n")
+
+
+def test_a_package_that_apt_only_knows_by_name_is_not_taken_to_be_offered(desktop, tmp_path):
+    with (tmp_path / "status").open("a") as status:
+        status.write("Suggests: hfsutils\n")
+    asked = "for name in harmless hfsutils simplesamlphp; do offered $name || echo $name; done"
+    assert desktop(asked).stdout.split() == ["hfsutils", "simplesamlphp"]

@@ -12,7 +12,7 @@ fi
 # With mounts and processes of its own, nothing is left mounted when the folder is removed.
 if [ -z "${BARE_FOLDER:-}" ]; then
     . deploy/apt.sh
-    for package in buildah mmdebstrap; do
+    for package in bubblewrap buildah mmdebstrap; do
         installed $package || { apt_update && apt_install $package; }
     done
     BARE_FOLDER=$(mktemp -d /var/tmp/eaas.XXXXXX)

@@ -170,7 +170,8 @@ async def sounds_its_tone(session):
 
 class TestDemo:
     @pytest.fixture(scope="class", autouse=True)
-    def served(self, demo):
+    @classmethod
+    def served(cls, demo):
         with demo.serving("demo"):
             yield
 
