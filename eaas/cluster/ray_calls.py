@@ -7,6 +7,7 @@ from typing import TypeVar
 from ray.exceptions import RayError, RayTaskError
 
 from eaas.base.errors import EaasError, Unavailable
+from eaas.base.messages import translatable
 
 log = logging.getLogger(__name__)
 
@@ -27,4 +28,6 @@ async def answer(pending: Awaitable[T]) -> T:
     except RayError as error:
         # Ray's own words name machines, which is not for visitors.
         log.warning("Lost touch with a node: %s", " ".join(str(error).split())[:300])
-        raise NodeLost("A machine of this site stopped answering. Please try again.") from None
+        raise NodeLost(
+            translatable("A machine of this site stopped answering. Please try again.")
+        ) from None

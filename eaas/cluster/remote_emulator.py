@@ -34,7 +34,7 @@ _LINGER_SECONDS = 3
 _LOST = Exit(
     orderly=False,
     output="its node stopped answering",
-    message="The machine that ran this work has failed. Please start the work again.",
+    message=translatable("The machine that ran this work has failed. Please start the work again."),
 )
 _Host: Any = ray.remote(SessionActor)
 

@@ -20,7 +20,7 @@ _GB = 10**9
 _POLL_SECONDS = 0.5
 _SHARES_OF_THE_RESERVE = 20
 _ROOM_TO_GO_ON = 1 << 20
-DISK_FULL = "The session ended because the server's disk is full."
+DISK_FULL = translatable("The session ended because the server's disk is full.")
 
 
 class DiskQuota:

@@ -14,6 +14,7 @@ from pathlib import Path
 from qemu.qmp import Message, QMPClient, QMPError
 
 from eaas.base.errors import Conflict, Unavailable, describe_os_error
+from eaas.base.messages import translatable
 from eaas.base.tasks import first_of
 from eaas.emulation.boot_order import boot_order
 from eaas.emulation.disk_quota import DISK_FULL
@@ -53,7 +54,7 @@ _SLOWEST_RESTORE = 10 << 20
 _ANSWER_SECONDS = 20
 _FLUSH_SECONDS = 5
 _FULL_DISK_SECONDS = 60
-_DISK_LOST = "The connection to the server that holds the system disk was lost."
+_DISK_LOST = translatable("The connection to the server that holds the system disk was lost.")
 _SHORTAGES = (errno.ENOSPC, errno.EDQUOT, errno.ENOMEM, errno.EMFILE, errno.ENFILE, errno.EAGAIN)
 
 # The library logs every closed connection as an error; we report ends ourselves.

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from eaas.base.errors import Conflict
+from eaas.base.messages import translatable
 from eaas.base.tasks import first_of
 from eaas.emulation.boot_order import boot_order
 from eaas.emulation.confinement import Confinement
@@ -41,7 +42,7 @@ _START_SECONDS = 60
 _BLANK_SECONDS = 3
 _HIGHEST_DIALOG = 300
 _DIALOG_READINGS = 4
-_COULD_NOT_START = "The emulator could not start."
+_COULD_NOT_START = translatable("The emulator could not start.")
 # Never SDL_VIDEO_WINDOW_POS: with it, SDL 1.2 discards waiting input at each change of video mode.
 _VARIABLES = {
     "SDL_VIDEODRIVER": "x11",
@@ -254,12 +255,17 @@ class X11Emulator(Emulator):
 
     async def _why_not_started(self, child: Child) -> str:
         if self.missing_libraries:
-            return f"The work needs {' and '.join(self.missing_libraries)}, which is missing."
+            return translatable(
+                "The work needs {names}, which is missing.",
+                names=" and ".join(self.missing_libraries),
+            )
         ended = await self._exit_of(child)
         if ended.orderly:
-            return "The work ended before it showed a picture."
+            return translatable("The work ended before it showed a picture.")
         failure = self._failure(child)
-        return ended.message or f"{_COULD_NOT_START} {failure.advice if failure else ''}".strip()
+        if ended.message or not (failure and failure.advice):
+            return ended.message or _COULD_NOT_START
+        return translatable("The emulator could not start. {advice}", advice=failure.advice)
 
     def _failure(self, child: Child) -> Failure | None:
         return self._agent.failure or self._recipe.failure_in(self._output(child))

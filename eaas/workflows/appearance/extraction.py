@@ -48,23 +48,24 @@ def _marked() -> Iterator[tuple[Path, str | tuple[str, ...]]]:
         for path in sorted(_CHECKOUT.glob(pattern)):
             source = path.read_text("utf-8")
             if any(f"{keyword}(" in source for keyword in keywords):
-                for _, id, *_ in extract_from_file(method, path, keywords, options=_OPTIONS):
-                    yield path, id
-    for id in _wording(read_yaml(_VOCABULARY).fields):
-        yield _VOCABULARY, id
+                for found in extract_from_file(method, path, keywords, options=_OPTIONS):
+                    yield path, found[1]
+    for path in [_VOCABULARY, *sorted(resources.EMULATORS.glob("*/emulator.yaml"))]:
+        keys = _WORDING if path == _VOCABULARY else ("message",)
+        yield from ((path, id) for id in _values(read_yaml(path).fields, keys))
     for path in sorted(resources.ENVIRONMENTS.glob("*.yaml")):
         yield path, read_yaml(path).fields["name"]
     for name in "site_name", "site_introduction":
         yield _CHECKOUT / "eaas/base/settings.py", Settings.model_fields[name].default
 
 
-def _wording(node: object) -> Iterator[str]:
+def _values(node: object, keys: tuple[str, ...]) -> Iterator[str]:
     if isinstance(node, list):
         for item in node:
-            yield from _wording(item)
+            yield from _values(item, keys)
     elif isinstance(node, dict):
         for key, value in node.items():
-            yield from [value] if key in _WORDING else _wording(value)
+            yield from [value] if key in keys else _values(value, keys)
 
 
 def _write(path: Path, catalog: Catalog) -> None:

@@ -78,7 +78,7 @@ class Appearance:
             offered += self.languages
         wanted = negotiate(accept_language, offered) or ENGLISH.tag
         tags = [negotiate(wanted, versions), _ANY_LANGUAGE, ENGLISH.tag, *versions]
-        return next(versions[tag] for tag in tags if tag in versions)
+        return next(versions[tag] for tag in tags if tag is not None and tag in versions)
 
 
 def load_appearance(data_folder: Path, settings: Settings) -> Appearance:

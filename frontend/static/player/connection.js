@@ -1,7 +1,7 @@
 /** The WebSocket to one session, opened again whenever it drops. */
 
 import { ApiError, apiUrl, call } from "../lib/api.js";
-import { translated } from "../lib/gettext.js";
+import { _, translated } from "../lib/gettext.js";
 import { acceptedEncodings } from "./decoders.js";
 import { Meter } from "./meter.js";
 import { Playback } from "./playback.js";
@@ -30,6 +30,15 @@ const PING_MS = 2000;
 const UNANSWERED_PINGS = 4;
 const SOUNDS_PER_ACK = 5;
 const LONGEST_RETRY_MS = 4000;
+
+/** One reason holds a figure, so the catalogue lacks it word for word. @param {string} english */
+function endMessage(english) {
+  return translated(english).replace(
+    /The session ended because it wrote more than its limit of (\S+ \w+)\./,
+    (_sentence, limit) =>
+      _("The session ended because it wrote more than its limit of {limit}.", { limit }),
+  );
+}
 
 export class Connection {
   /** @type {WebSocket | null} */
@@ -147,7 +156,7 @@ export class Connection {
     } else if (message.type === "cursor") {
       this.#screen.cursor.take(message);
     } else if (message.type === "status") {
-      if (message.state === "ended") this.#end(translated(message.end_message));
+      if (message.state === "ended") this.#end(endMessage(message.end_message));
       else this.#listener.status(message);
     }
   }
@@ -178,7 +187,7 @@ export class Connection {
       // A refused WebSocket does not say why; this does.
       await call("GET", `sessions/${this.#ticket.id}/stream/status`, { token: this.#ticket.token });
     } catch (error) {
-      if (error instanceof ApiError && error.status === 404) this.#end(translated(error.message));
+      if (error instanceof ApiError && error.status === 404) this.#end(endMessage(error.message));
     }
     await this.#open();
   }
