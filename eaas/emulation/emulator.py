@@ -26,7 +26,7 @@ class EmulatorFailed(Unavailable):
         self.output = output
 
     def __reduce__(self) -> tuple[type["EmulatorFailed"], tuple[str, str]]:
-        return type(self), (str(self), self.output)
+        return type(self), (self.args[0], self.output)
 
 
 class EndedUnseen(EmulatorFailed):
