@@ -2,7 +2,7 @@ BIN := .venv/bin
 # Runtimes to leave out, as in `make run WITHOUT=wine`.
 export WITHOUT
 
-.PHONY: run install test lint tools bench check-deploy check-image check-install
+.PHONY: run install test lint tools bench screenshots check-deploy check-image check-install
 
 run: install
 	$(BIN)/eaas demo $(ARGS)
@@ -31,6 +31,9 @@ bench:
 	@sh deploy/install.sh bench
 	$(BIN)/python -m compileall -q eaas
 	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+screenshots: tools
+	$(BIN)/python -m tests.screenshots
 
 check-deploy: tools
 	sh tests/deploy/checks/validate.sh

@@ -3,6 +3,8 @@
 import asyncio
 import contextlib
 import io
+import re
+import shlex
 import shutil
 import tempfile
 from pathlib import Path
@@ -105,12 +107,37 @@ async def curators_tutorial(page, site, folder, camera):
     return bag
 
 
+async def administrators_tutorial(page, folder, camera):
+    """As far as it goes without root: its settings, its texts, its first work and the accounts."""
+    text = (ROOT / "docs/tutorial/administrator.md").read_text()
+    eaas = Command(folder / "site")
+    (eaas.data / "site").mkdir(parents=True)
+    (eaas.data / "settings.yaml").write_text(re.search(r"(?s)>> \S+ <<END\n(.*?)END", text)[1])
+    for words, name in re.findall(r"echo '(.*)' > /var/lib/eaas/(site/.*)", text):
+        (eaas.data / name).write_text(words)
+    ingest = re.search(r"eaas (ingest /opt/eaas/.*)", text)[1]
+    eaas.json(*(word.replace("/opt/eaas", str(ROOT)) for word in shlex.split(ingest)))
+    with contextlib.closing(Site(eaas)) as site:
+        await page.goto(site.url)
+        await expect(page.get_by_role("contentinfo")).to_contain_text("1 Quay Street")
+        await camera.take("site", whole=True)
+        secret = eaas.json("sign-in", "anna", "--role", "administrator")["url"].rpartition("/")[2]
+        await page.goto(f"{site.url}/sign-in/{secret}")
+        await follow(page, "Accounts")
+        await page.get_by_label("Name", exact=True).fill("curator")
+        await press(page, "Add account")
+        await expect(page.get_by_role("form", name="curator")).to_be_visible()
+        await camera.take("accounts", 700)
+
+
 async def _retake(folder):
     async with async_playwright() as playwright:
         page = await (await launch_chromium(playwright)).new_page()
         camera = Camera(page, ROOT / "docs/pictures")
         with contextlib.closing(Site(Command(folder / "tutorial"))) as site:
             await curators_tutorial(page, site, folder, camera)
+        await page.context.clear_cookies()
+        await administrators_tutorial(page, folder, camera)
         await page.context.clear_cookies()
         with contextlib.closing(Site(Command(folder / "demo"), "demo")) as site:
             await page.goto(site.url)
