@@ -72,7 +72,7 @@ async def curators_tutorial(page, site, folder, camera):
     await _playing(page)
     await page.locator("canvas#screen").click()
     await page.keyboard.press("Shift+Escape")
-    await camera.take("work")
+    await camera.take("work", 840)
     await press(page, "Take screenshot")
     await expect(page.locator("#captures figure").last).to_be_visible()
 
@@ -127,7 +127,7 @@ async def administrators_tutorial(page, folder, camera):
         await page.get_by_label("Name", exact=True).fill("curator")
         await press(page, "Add account")
         await expect(page.get_by_role("form", name="curator")).to_be_visible()
-        await camera.take("accounts", 700)
+        await camera.take("accounts", 800)
 
 
 async def _retake(folder):
