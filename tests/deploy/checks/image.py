@@ -219,7 +219,7 @@ def test_a_backup_in_its_volume_restores_into_new_volumes(container, database):
     container.run("find", "/data", "-mindepth", "1", "-delete")
     with database():
         container.eaas("restore", "/backups")
-        assert container.eaas("show", work)["id"] == work
+        assert [each["id"] for each in container.eaas("list")] == [work]
 
 
 @pytest.mark.parametrize("engine", ["sqlite", "postgresql"])
