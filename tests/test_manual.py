@@ -3,7 +3,7 @@ import re
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-LINK = re.compile(r"\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)")
+LINK = re.compile(r"\]\((?!https?:|/)([^)#]*)(?:#([^)]*))?\)")
 
 
 def anchors(page):

@@ -131,7 +131,11 @@ async def test_a_signed_in_user_keeps_continues_and_discards(serve, eaas, probe,
     await in_state(page, "idle")
     async with page.expect_request("**/sessions") as request:
         await button(page, "Continue where I left off").click()
-    assert (await request.value).post_data_json == {"artifact": published, "changes": True}
+    assert (await request.value).post_data_json == {
+        "artifact": published,
+        "changes": True,
+        "wait": True,
+    }
     await shows(page)
     async with page.expect_response("**/changes"):
         await button(page, "Stop").click()
