@@ -149,8 +149,10 @@ def _hardened(hardening: Hardening) -> list[str]:
     size = []
     # With an older one, the filter alone refuses namespaces and the watchdog alone limits size.
     if _bwrap_version() >= (0, 8):
-        options.append("--disable-userns")
         size = ["--size", str(hardening.temporary_bytes)]
+        # It writes there, which containers such as LXC's and systemd-nspawn's do not allow.
+        if not os.statvfs("/proc/sys/user").f_flag & os.ST_RDONLY:
+            options.append("--disable-userns")
     # WebKit buffers recordings in /var/tmp, and has no setting for that.
     options += ["--symlink", "../tmp", "/var/tmp"]
     return [*options, *size, "--tmpfs", "/tmp", *size, "--tmpfs", "/dev/shm"]

@@ -5,6 +5,8 @@ import contextlib
 import errno
 import os
 import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import psutil
@@ -162,3 +164,17 @@ async def test_an_overlay_keeps_changes_apart(start, tmp_path):
     assert await guest.wait() == 0, guest.output
     assert (overlay.lower / "file").read_text() == "old"
     assert (overlay.upper / "file").read_text() == "old new"
+
+
+def test_a_guest_starts_in_a_container_whose_kernel_settings_are_read_only(tmp_path):
+    program = (
+        "import subprocess\n"
+        "from eaas.base.sandbox import Hardening, Sandbox\n"
+        "from eaas.emulation.seccomp import compiled_filter, filter_file\n"
+        "with filter_file(compiled_filter()) as file:\n"
+        "    command = Sandbox(True).wrap(['/bin/echo', 'ran'], hardening=Hardening(file, 4096))\n"
+        "    subprocess.run(command, pass_fds=[file], check=True)\n"
+    )
+    container = 'mount -t proc proc "$0" && mount --bind -o ro /proc/sys /proc/sys && exec "$@"'
+    command = ["unshare", "-rmpf", "--mount-proc", "sh", "-c", container, tmp_path]
+    assert subprocess.check_output([*command, sys.executable, "-c", program]) == b"ran\n"
