@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import logging
 from collections.abc import AsyncIterator
 
 from sqlalchemy.ext.asyncio import AsyncSession, async_sessionmaker
@@ -13,12 +14,23 @@ from eaas.catalog.tables import needs, search  # noqa: F401 (they follow changes
 Transaction = AsyncSession
 
 
+def _is_not_from_a_cancellation(record: logging.LogRecord) -> bool:
+    """SQLAlchemy logs a traceback when a task is cancelled just as its cursor closes."""
+    error = record.exc_info[1] if record.exc_info else None
+    causes = (error, error and error.__context__)
+    return not any(isinstance(cause, asyncio.CancelledError) for cause in causes)
+
+
 class Database:
     """Writers queue for one connection of their own, so that they never take a reader's."""
 
     def __init__(self, location: Location) -> None:
         self.location = location
         self._read_pool, self._write_pool = location.pool(5, more=9), location.pool(1)
+        for engine in self._read_pool, self._write_pool:
+            kind = type(engine.pool)
+            logger = logging.getLogger(f"{kind.__module__}.{kind.__name__}")
+            logger.addFilter(_is_not_from_a_cancellation)
         self._readers = async_sessionmaker(self._read_pool, expire_on_commit=False)
         self._writers = async_sessionmaker(
             self._write_pool.execution_options(writes=True), expire_on_commit=False
