@@ -52,8 +52,13 @@ options:
 x11:
   mit_shm: true
   arguments: [-conf, dosbox.conf]
-  variables: [SDL_AUDIODRIVER=pulse]
+  # SDL 1.2's own driver tells PulseAudio each window title from the wrong thread, and can crash.
+  variables:
+    - SDL_AUDIODRIVER=alsa
+    - ALSA_CONFIG_PATH=/proc/self/cwd/alsa.conf
+    - PULSE_LATENCY_MSEC=18
   files:
+    - {source: alsa.conf, target: alsa.conf}
     - {source: dosbox.conf.j2, target: dosbox.conf}
     - {source: mapper.map.j2, target: mapper.map}
     - {source: floppies.com, target: tools/FLOPPIES.COM}

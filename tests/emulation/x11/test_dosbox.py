@@ -275,3 +275,19 @@ def test_a_shipped_program_is_what_its_source_gives(tmp_path, name):
     folder = resources.EMULATORS / "dosbox"
     built = assemble(folder / f"{name}.asm", tmp_path / "built.com")
     assert built == (folder / f"{name}.com").read_bytes()
+
+
+async def test_sound_outlasts_a_work_that_starts_thousands_of_programs(tmp_path, start):
+    """Each changes the window's title, which SDL 1.2 tells PulseAudio from the wrong thread."""
+    files = {
+        "GO.BAT": b"COUNT\r\nif errorlevel 1 TONE\r\nGO\r\n",
+        # Ends with 1 at every 2,048th start, by a count in the BIOS's area for programs.
+        "COUNT.COM": bytes.fromhex("31c0 8ed8 ff06f004 f706f004ff07 0f94c0 b44c cd21"),
+        # The PC speaker at 1,193 Hz, for ever.
+        "TONE.COM": bytes.fromhex("b0b6 e643 b8e803 e642 88e0 e642 b003 e661 f4 ebfd"),
+    }
+    disc = cd(disc_of(tmp_path / "disc.iso", files))
+    emulator = await start(ViewPath(shipped("dos"), [disc], startup=Startup(0, "GO.BAT")))
+    heard = bytearray()
+    emulator.display.listeners.add(Mock(sound_played=heard.extend))
+    await until(lambda: len(heard) > 50_000 and np.frombuffer(bytes(heard), "<i2").std() > 300)
