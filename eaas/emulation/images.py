@@ -4,6 +4,8 @@ import asyncio
 import contextlib
 import fcntl
 import json
+import os
+import signal
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -188,19 +190,25 @@ async def _qemu_img(
     writable: Sequence[Path],
 ) -> bytes:
     """It runs in the first writable folder, where a remote disk has its socket."""
-    process = await asyncio.create_subprocess_exec(
+    spawning = asyncio.create_subprocess_exec(
         *sandbox.wrap([QEMU_IMG.require(), *arguments], readable=readable, writable=writable),
         stdin=asyncio.subprocess.DEVNULL,
         stdout=asyncio.subprocess.PIPE,
         stderr=asyncio.subprocess.PIPE,
         cwd=writable[0] if writable else None,
         env=clean_environment(Path("/")),
+        start_new_session=True,
     )
+    starting = asyncio.create_task(spawning)
     try:
+        process = await asyncio.shield(starting)
         output, errors = await process.communicate()
     finally:
+        process = await starting
         if process.returncode is None:
-            process.kill()
+            # The whole group: killed alone as it starts, bubblewrap leaves a child that never ends.
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
             await process.wait()
     if process.returncode:
         raise ImageError(errors.decode(errors="replace").strip().removeprefix("qemu-img: "))
