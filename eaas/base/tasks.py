@@ -1,8 +1,12 @@
 """Running coroutines side by side."""
 
 import asyncio
-from collections.abc import Callable, Coroutine
+import contextlib
+import logging
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine
 from typing import Any, TypeVar
+
+from eaas.base.errors import Unavailable
 
 T = TypeVar("T")
 
@@ -29,3 +33,27 @@ async def run_workers(work: Callable[[], Coroutine[Any, Any, None]], count: int)
             if not worker.cancelling():
                 worker.cancel()
         await asyncio.gather(*workers, return_exceptions=True)
+
+
+@contextlib.asynccontextmanager
+async def repeating(
+    work: Callable[[], Awaitable[None]], seconds: float, log: logging.Logger, failure: str
+) -> AsyncIterator[None]:
+    """During the block, do it after each pause. What is unavailable is tried again in silence."""
+
+    async def repeat() -> None:
+        while True:
+            await asyncio.sleep(seconds)
+            try:
+                await work()
+            except Unavailable:
+                continue
+            except Exception:
+                log.exception(failure)
+
+    task = asyncio.create_task(repeat())
+    try:
+        yield
+    finally:
+        task.cancel()
+        await asyncio.wait([task])

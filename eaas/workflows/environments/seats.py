@@ -1,6 +1,5 @@
 """An environment kept to some groups, and to a number of licensed seats."""
 
-import asyncio
 import contextlib
 import logging
 from collections.abc import AsyncIterator
@@ -9,10 +8,11 @@ from typing import Annotated
 from pydantic import Field
 from sqlalchemy import select, update
 
-from eaas.base.errors import BadInput, Forbidden, NotSignedIn, Unavailable
+from eaas.base.errors import BadInput, Forbidden, NotSignedIn
 from eaas.base.groups import Groups, is_in_any
 from eaas.base.messages import translatable
 from eaas.base.models import AnyCase, Model
+from eaas.base.tasks import repeating
 from eaas.catalog.database import Transaction
 from eaas.catalog.revisions import current_revision
 from eaas.catalog.tables.environments import Revision
@@ -95,22 +95,11 @@ async def following_limits(installation: Installation, admission: Admission) -> 
     """During the block, the queue follows the catalogue's limits, whoever changes them."""
 
     async def follow() -> None:
-        while True:
-            await asyncio.sleep(FOLLOW_SECONDS)
-            try:
-                if revisions := await admission.revisions():
-                    await admission.set_licences(await _licences(installation, revisions))
-            except Unavailable:
-                continue
-            except Exception:
-                log.exception("The limits on seats could not be read")
+        if revisions := await admission.revisions():
+            await admission.set_licences(await _licences(installation, revisions))
 
-    task = asyncio.create_task(follow())
-    try:
+    async with repeating(follow, FOLLOW_SECONDS, log, "The limits on seats could not be read"):
         yield
-    finally:
-        task.cancel()
-        await asyncio.wait([task])
 
 
 async def _licences(installation: Installation, revisions: set[int]) -> dict[int, Licence | None]:

@@ -14,6 +14,7 @@ from sqlalchemy.orm import load_only, raiseload
 
 from eaas.base.errors import Forbidden, Unavailable
 from eaas.base.messages import translatable
+from eaas.base.tasks import repeating
 from eaas.catalog.tables.accounts import Account
 from eaas.catalog.tables.artifacts import Artifact
 from eaas.sessions.controller import Controller
@@ -79,22 +80,12 @@ async def enforcing_access(
     """During the block, a session ends once its owner may no longer see its work."""
 
     async def enforce() -> None:
-        while True:
-            await asyncio.sleep(CHECK_SECONDS)
-            try:
-                await _end_refused(installation, controller.sessions)
-            except Unavailable:
-                # Sessions outlast a catalogue that is away, in which nobody can withdraw a work.
-                continue
-            except Exception:
-                log.exception("The access of running sessions could not be checked")
+        await _end_refused(installation, controller.sessions)
 
-    task = asyncio.create_task(enforce())
-    try:
+    # Sessions outlast a catalogue that is away, in which nobody can withdraw a work.
+    failure = "The access of running sessions could not be checked"
+    async with repeating(enforce, CHECK_SECONDS, log, failure):
         yield
-    finally:
-        task.cancel()
-        await asyncio.wait([task])
 
 
 async def _end_refused(installation: Installation, sessions: Sequence[Session]) -> None:
