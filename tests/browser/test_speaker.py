@@ -1,5 +1,8 @@
 """How soon sound is played, and how it is kept whole, over links of every kind."""
 
+import functools
+import http.server
+import threading
 from pathlib import Path
 
 import pytest
@@ -8,25 +11,43 @@ from tests.support import ROOT
 
 # The most by which a sample of the tone differs from the last.
 SMOOTH = 0.022
+# The rehearsal's clock waits until the worklet has each piece.
+ANSWERING = b"""
+globalThis.AudioWorkletProcessor = class extends AudioWorkletProcessor {
+  constructor() {
+    super();
+    this.port.addEventListener("message", () => this.port.postMessage(null));
+  }
+};
+"""
+
+
+class PlayerFiles(http.server.SimpleHTTPRequestHandler):
+    def do_GET(self):
+        if not self.path.endswith("worklet.js"):
+            return super().do_GET()
+        self.send_response(200)
+        self.send_header("Content-Type", "text/javascript")
+        self.end_headers()
+        return self.wfile.write(ANSWERING + Path(self.translate_path(self.path)).read_bytes())
 
 
 @pytest.fixture
 async def rehearse(page):
-    async def answer(route):
-        if path := route.request.url.removeprefix("http://127.0.0.1/"):
-            await route.fulfill(path=ROOT / "frontend/static" / path)
-        else:
-            await route.fulfill(content_type="text/html", body="")
+    handler = functools.partial(PlayerFiles, directory=ROOT / "frontend/static")
 
-    await page.route("**", answer)
-    await page.goto("http://127.0.0.1/")
-    await page.add_script_tag(path=Path(__file__).with_name("rehearse.js"))
-
-    async def rehearse(delays, picture_delay=0, pace=1):
+    async def rehearse(delays, picture_delay=0, pace=1, hand_over=0):
         link = {"delays": delays, "pictureDelay": picture_delay, "pace": pace}
-        return await page.evaluate("link => rehearse(link)", link)
+        return await page.evaluate("link => rehearse(link)", link | {"handOver": hand_over})
 
-    return rehearse
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.05]).start()
+        try:
+            await page.goto(f"http://127.0.0.1:{server.server_port}/player/")
+            await page.add_script_tag(path=Path(__file__).with_name("rehearse.js"))
+            yield rehearse
+        finally:
+            server.shutdown()
 
 
 def stalling(milliseconds, every):
@@ -39,9 +60,22 @@ def assert_whole(heard):
     assert heard["steepest"] < 2 * SMOOTH
 
 
-async def test_sound_waits_only_as_long_as_the_link_requires_and_outlasts_short_stalls(rehearse):
+async def test_pieces_that_reach_the_audio_thread_late_are_faded_in(rehearse):
+    heard = await rehearse(stalling(25, 30) * 10, hand_over=1)
+
+    assert heard["scheduled"] == 0
+    assert_whole(heard)
+
+
+@pytest.mark.parametrize("has_worklets", [True, False])
+async def test_sound_waits_only_as_long_as_the_link_requires_and_outlasts_short_stalls(
+    page, rehearse, has_worklets
+):
+    if not has_worklets:
+        await page.evaluate("delete BaseAudioContext.prototype.audioWorklet")
     even = await rehearse([0] * 400)
     assert_whole(even)
+    assert even["scheduled"] == (0 if has_worklets else 400)
     assert even["steepest"] < SMOOTH
     assert even["lags"][-1] < 20, "of which the piece itself is 10 ms"
     assert even["lasts"] == pytest.approx(4060, abs=15)

@@ -1,7 +1,8 @@
-/** Plays the stream's sound. Scheduled buffers, unlike an AudioWorklet, work over plain HTTP. */
+/** Plays the stream's sound. */
 
 import { SOUND_RATE } from "./decoders.js";
 import { JitterBuffer } from "./jitter-buffer.js";
+import { openOutput } from "./outputs.js";
 import { Splicer } from "./splicer.js";
 
 // So few samples more or less in a piece cannot be heard.
@@ -14,13 +15,17 @@ export class Speaker {
   // The shortest buffer that the device has. "interactive" is 25 ms more in Chromium.
   #context = new AudioContext({ sampleRate: SOUND_RATE, latencyHint: 0 });
   #volume = new GainNode(this.#context);
-  #splicer = new Splicer(this.#volume);
+  /** @type {Splicer | null} */
+  #splicer = null;
   #buffer = new JitterBuffer();
 
   /** @param {() => void} onChange Called when the browser starts or stops allowing sound. */
   constructor(onChange) {
     this.#volume.connect(this.#context.destination);
     this.#context.onstatechange = onChange;
+    this.opened = openOutput(this.#volume).then((output) => {
+      this.#splicer = new Splicer(output);
+    });
   }
 
   /** Browsers keep a page silent until it has been clicked or typed in. */
@@ -70,7 +75,7 @@ export class Speaker {
    * @returns {boolean} False where it came so late that the sound dropped out.
    */
   play(atMs, rate, planes) {
-    if (this.blocked) {
+    if (this.blocked || !this.#splicer) {
       this.forgetTime();
       return true;
     }
@@ -79,6 +84,8 @@ export class Speaker {
     const stretch = STRETCH * buffer.place(this.#context.currentTime, at, seconds);
     const due = Math.round((at + buffer.offset) * SOUND_RATE);
     buffer.offset += stretch / SOUND_RATE;
-    return this.#splicer.add(due, Math.round(seconds * SOUND_RATE) + stretch, planes) || !follows;
+    const now = Math.round(this.#context.currentTime * SOUND_RATE);
+    const length = Math.round(seconds * SOUND_RATE) + stretch;
+    return this.#splicer.add(now, due, length, planes) || !follows;
   }
 }
