@@ -99,10 +99,10 @@ class _Channel:
         sparing = watching[0].link.budget < _SPARING_BELOW
         for piece in self._timeline.add(pcm, time.monotonic()):
             self._sounded_at = piece.at
-            for sound in self._sound.encode(piece, sparing=sparing):
-                self._sound_rate += (len(sound.data) / self._piece_seconds - self._sound_rate) / 10
-                for viewer in watching:
-                    viewer.send_sound(sound)
+            sound = self._sound.encode(piece, sparing=sparing)
+            self._sound_rate += (len(sound.data) / self._piece_seconds - self._sound_rate) / 10
+            for viewer in watching:
+                viewer.send_sound(sound)
 
     async def _paint(self) -> None:
         loop = asyncio.get_running_loop()

@@ -3,16 +3,13 @@
 import functools
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from eaas.emulation.display import BYTES_PER_SECOND, CHANNELS, SAMPLE_RATE
-from eaas.streaming import protocol
-
-if TYPE_CHECKING:
-    from av.audio.codeccontext import AudioCodecContext
+from eaas.streaming import opus, protocol
 
 PIECE_SECONDS = 0.02
 _SHORT_PIECE_SECONDS = 0.01
@@ -20,12 +17,6 @@ _GAP_SECONDS = 0.1
 _DRIFT_SECONDS = 0.015
 _REVIEW_SECONDS = 0.5
 _QUIET_PIECES_KEPT = 3
-_OPUS_RATE = 48_000
-_OPUS_BITS_PER_SECOND = 96_000
-_OPUS_LOOKAHEAD = 0.0025
-# Resampling holds a few samples back. Without this much silence first, each packet would wait for
-# the next piece.
-_PRIMING_SAMPLES = 32
 
 
 def piece_seconds(accepted: frozenset[str]) -> float:
@@ -75,40 +66,18 @@ class SoundEncoder:
 
     def __init__(self, accepted: frozenset[str]) -> None:
         self._accepted = accepted
-        self._opus: AudioCodecContext | None = None
+        self._opus: opus.OpusEncoder | None = None
 
-    def encode(self, piece: Piece, *, sparing: bool) -> list[protocol.Sound]:
-        if "opus" in self._accepted:
-            return self._as_opus(piece)
+    def encode(self, piece: Piece, *, sparing: bool) -> protocol.Sound:
+        if "opus" in self._accepted and (libraries := opus.libraries()):
+            encoder = self._opus = self._opus or opus.OpusEncoder(*libraries)
+            at, data = piece.at - encoder.delay, encoder.encode(piece.pcm)
+            return protocol.Sound(at, protocol.OPUS, CHANNELS, opus.RATE, data)
         if sparing and "mulaw" in self._accepted:
             mono = np.frombuffer(piece.pcm, "<i2").reshape(-1, CHANNELS).mean(axis=1)
             data = _mu_law()[mono.astype(np.int32) + 32768].tobytes()
-            return [protocol.Sound(piece.at, protocol.MU_LAW, 1, SAMPLE_RATE, data)]
-        return [protocol.Sound(piece.at, protocol.PCM, CHANNELS, SAMPLE_RATE, piece.pcm)]
-
-    def _as_opus(self, piece: Piece) -> list[protocol.Sound]:
-        import av
-
-        pcm = piece.pcm
-        if self._opus is None:
-            pcm = bytes(_PRIMING_SAMPLES * CHANNELS * 2) + pcm
-            self._opus = opus = av.CodecContext.create("libopus", "w")
-            opus.sample_rate, opus.layout, opus.format = _OPUS_RATE, "stereo", "s16"
-            opus.bit_rate = _OPUS_BITS_PER_SECOND
-            opus.options = {
-                "application": "lowdelay",
-                "compression_level": "5",
-                "frame_duration": f"{1000 * piece_seconds(self._accepted):g}",
-            }
-            opus.open()
-        samples = np.frombuffer(pcm, "<i2").reshape(1, -1)
-        frame = av.AudioFrame.from_ndarray(samples, "s16", "stereo")
-        frame.sample_rate = SAMPLE_RATE
-        at = piece.at - _PRIMING_SAMPLES / SAMPLE_RATE - _OPUS_LOOKAHEAD
-        return [
-            protocol.Sound(at, protocol.OPUS, CHANNELS, _OPUS_RATE, bytes(packet))
-            for packet in self._opus.encode(frame)
-        ]
+            return protocol.Sound(piece.at, protocol.MU_LAW, 1, SAMPLE_RATE, data)
+        return protocol.Sound(piece.at, protocol.PCM, CHANNELS, SAMPLE_RATE, piece.pcm)
 
 
 @functools.cache

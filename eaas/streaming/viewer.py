@@ -4,7 +4,7 @@ import asyncio
 import time
 from collections.abc import Awaitable, Callable
 
-from eaas.streaming import protocol
+from eaas.streaming import opus, protocol
 from eaas.streaming.flow_control import FlowControl
 from eaas.streaming.lossy import FULL_COLOUR, LOSSY
 from eaas.streaming.sound import piece_seconds
@@ -23,7 +23,8 @@ class Viewer:
     ) -> None:
         lossy = next((name for name in LOSSY if name in offered), "")
         colour = next((name for name in FULL_COLOUR if lossy and name in offered), "")
-        sound = next((name for name in ("opus", "mulaw") if name in offered), "")
+        sounds = ("opus", "mulaw") if opus.libraries() else ("mulaw",)
+        sound = next((name for name in sounds if name in offered), "")
         self.accepted = frozenset({lossy, colour, sound} - {""})
         self.accepted |= offered & {protocol.CURSOR, protocol.SHORT_SOUND, protocol.LONG_RUNS}
         self.plays = plays

@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 
 from eaas.emulation.display import BYTES_PER_SECOND
-from eaas.streaming.sound import SoundEncoder, Timeline, piece_seconds
+from eaas.streaming import opus, protocol
+from eaas.streaming.sound import Piece, SoundEncoder, Timeline, piece_seconds
 from eaas.streaming.viewer import Viewer
 from tests.support import pitch
 
@@ -25,11 +26,10 @@ def test_sound_keeps_to_the_real_clock_when_the_emulator_loses_samples():
 
 
 def through_opus(pcm, offered):
-    """Each piece must give its packet at once."""
     accepted = Viewer(None, frozenset(offered), None, plays=True).accepted
     timeline, encoder = Timeline(piece_seconds(accepted)), SoundEncoder(accepted)
     pieces = timeline.add(pcm, len(pcm) / BYTES_PER_SECOND)
-    sounds = [sound for (sound,) in (encoder.encode(piece, sparing=False) for piece in pieces)]
+    sounds = [encoder.encode(piece, sparing=False) for piece in pieces]
     decoder = av.CodecContext.create("opus", "r")
     frames = [f.to_ndarray()[0] for sound in sounds for f in decoder.decode(av.Packet(sound.data))]
     return sounds, np.concatenate(frames)
@@ -59,3 +59,11 @@ def test_a_second_of_sound_may_be_unacknowledged(offered, seconds):
         sent += 1
         link.sent(0, sent, 100, is_picture=False)
     assert sent * seconds == pytest.approx(1)
+
+
+def test_without_libopus_a_player_gets_the_next_encoding_that_it_accepts(monkeypatch):
+    monkeypatch.setattr(opus, "libraries", lambda: None)
+    encoder = SoundEncoder(Viewer(None, frozenset({"opus", "mulaw"}), None, plays=True).accepted)
+    piece = Piece(0, tone(0.02))
+    assert encoder.encode(piece, sparing=False).data == piece.pcm
+    assert encoder.encode(piece, sparing=True).encoding == protocol.MU_LAW
