@@ -4,7 +4,6 @@ import contextlib
 import json
 import os
 import select
-import signal
 import site
 import subprocess
 import sys
@@ -13,6 +12,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from eaas.base.processes import signal_group
 from eaas.base.sandbox import Sandbox, clean_environment
 
 _PACKAGE = Path(__file__).parents[1]
@@ -97,9 +97,9 @@ class SandboxedWorker:
         process, self._process, self._received = self._process, None, b""
         if process:
             # Leaving the block closes the pipes and waits. The group includes its own children.
-            with contextlib.suppress(BrokenPipeError, ProcessLookupError), process:
+            with contextlib.suppress(BrokenPipeError), process:
                 if process.returncode is None:
-                    os.killpg(process.pid, signal.SIGKILL)
+                    signal_group(process.pid)
 
     @contextlib.contextmanager
     def _stopping_on_failure(self) -> Iterator[None]:

@@ -4,14 +4,13 @@ import asyncio
 import contextlib
 import fcntl
 import json
-import os
-import signal
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from eaas.base.errors import BadInput, describe_os_error
+from eaas.base.processes import kill_group, start_group
 from eaas.base.programs import debian_program
 from eaas.base.sandbox import Sandbox, clean_environment
 from eaas.emulation.emulator import Image
@@ -190,26 +189,17 @@ async def _qemu_img(
     writable: Sequence[Path],
 ) -> bytes:
     """It runs in the first writable folder, where a remote disk has its socket."""
-    spawning = asyncio.create_subprocess_exec(
-        *sandbox.wrap([QEMU_IMG.require(), *arguments], readable=readable, writable=writable),
-        stdin=asyncio.subprocess.DEVNULL,
+    process = await start_group(
+        sandbox.wrap([QEMU_IMG.require(), *arguments], readable=readable, writable=writable),
         stdout=asyncio.subprocess.PIPE,
         stderr=asyncio.subprocess.PIPE,
         cwd=writable[0] if writable else None,
         env=clean_environment(Path("/")),
-        start_new_session=True,
     )
-    starting = asyncio.create_task(spawning)
     try:
-        process = await asyncio.shield(starting)
         output, errors = await process.communicate()
     finally:
-        process = await starting
-        if process.returncode is None:
-            # The whole group: killed alone as it starts, bubblewrap leaves a child that never ends.
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
-            await process.wait()
+        await kill_group(process)
     if process.returncode:
         raise ImageError(errors.decode(errors="replace").strip().removeprefix("qemu-img: "))
     return output

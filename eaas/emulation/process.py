@@ -1,13 +1,12 @@
 """A child process whose output is kept and which never outlives the server."""
 
 import asyncio
-import contextlib
-import os
 import signal
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import cast
 
+from eaas.base.processes import signal_group, start_group
 from eaas.base.sandbox import clean_environment
 from eaas.emulation.janitor import Janitor
 
@@ -33,15 +32,13 @@ class Child:
         descriptors: Sequence[int] = (),
         variables: Mapping[str, str] | None = None,
     ) -> "Child":
-        process = await asyncio.create_subprocess_exec(
-            *command,
-            stdin=asyncio.subprocess.DEVNULL,
+        process = await start_group(
+            command,
             stdout=asyncio.subprocess.PIPE,
             stderr=asyncio.subprocess.STDOUT,
             cwd=folder,
             env=clean_environment(folder, variables),
             pass_fds=descriptors,
-            start_new_session=True,
         )
         return cls(process, janitor)
 
@@ -65,8 +62,7 @@ class Child:
     def send_signal(self, number: signal.Signals) -> None:
         """To the process and all that it has started."""
         if not self.has_ended:
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(self._process.pid, number)
+            signal_group(self._process.pid, number)
 
     async def kill(self) -> None:
         self.send_signal(signal.SIGKILL)

@@ -10,6 +10,7 @@ from pydantic import Field
 
 from eaas.base.errors import BadInput, Unavailable
 from eaas.base.models import Model, Text
+from eaas.base.processes import kill_group, start_group
 from eaas.base.sandbox import clean_environment
 from eaas.base.scratch import scratch_folder
 from eaas.base.threads import entered_in_thread
@@ -60,8 +61,8 @@ async def _ask_child(installation: Installation, snapshot: Path, query: Query) -
     job = snapshot.with_name("job.json")
     job.write_text(json.dumps({"query": query.query, "prefixes": PREFIXES, "limit": query.limit}))
     with job.open("rb") as given:
-        child = await asyncio.create_subprocess_exec(
-            *command,
+        child = await start_group(
+            command,
             stdin=given,
             stdout=asyncio.subprocess.PIPE,
             stderr=asyncio.subprocess.DEVNULL,
@@ -78,9 +79,7 @@ async def _ask_child(installation: Installation, snapshot: Path, query: Query) -
     except TimeoutError:
         raise BadInput(f"The query was stopped at its limit of {query.seconds:g} s.") from None
     finally:
-        with contextlib.suppress(ProcessLookupError):
-            child.kill()
-        await child.communicate()
+        await kill_group(child)
     if child.returncode:
         raise BadInput("The query needs too much memory, or is nested too deeply.")
     return output
