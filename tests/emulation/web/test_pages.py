@@ -1,11 +1,16 @@
 """Pages as discs have them, in the real browser. A key opens each, and its colour is its result."""
 
+import os
+import re
+import subprocess
 from dataclasses import replace
 
 import pytest
 import pytest_asyncio
 
+from eaas.base import resources
 from eaas.base.sandbox import Sandbox
+from eaas.emulation.qemu.sockets import short_name
 from eaas.sessions.controller import Controller
 from tests.support import until
 from tests.support.browser_engine import flash_movie, web_view_path
@@ -66,7 +71,10 @@ NOTICES = {
     "absent": '<embed src="none.mov" width=400 height=300>',
     "outside": '<script>location = "http://other.example/"</script>',
 }
+WEB_AUDIO = """<body bgcolor=lime><script>const wave = new OscillatorNode(new AudioContext())
+    wave.connect(wave.context.destination); wave.start()</script>"""
 PAGES = SCRIPTS | {name: page for name, (page, _) in PLAYERS.items()} | NOTICES
+PAGES["webaudio"] = WEB_AUDIO
 
 
 def getting(address, target):
@@ -139,3 +147,20 @@ async def test_what_is_embedded_is_seen_and_heard(session, name):
 @pytest.mark.parametrize("name", NOTICES)
 async def test_a_notice_stands_for_what_cannot_play(session, name):
     await opens(session, name, NOTICE)
+
+
+@pytest.mark.skipif(os.uname().machine != "x86_64", reason="the library is built for x86-64")
+async def test_web_audio_keeps_little_sound_waiting(session, tmp_path):
+    def waiting_ms():
+        with short_name(session.emulator.context.folder / "sound") as folder:
+            command = ["pactl", f"--server=unix:{folder}/socket", "list", "sink-inputs"]
+            said = subprocess.check_output(command, text=True, env={"HOME": str(tmp_path)})
+        return [int(usec) / 1000 for usec in re.findall(r"Buffer Latency: (\d+)", said)]
+
+    await opens(session, "webaudio", GREEN)
+    await Ear(session).hears(440)
+    await until(lambda: any(0 < ms < 35 for ms in waiting_ms()))
+
+    subprocess.run(["sh", resources.EMULATORS / "web/build.sh", tmp_path], check=True)
+    name = "sound_buffer.x86_64.so"
+    assert (tmp_path / name).read_bytes() == (resources.EMULATORS / "web" / name).read_bytes()
