@@ -153,6 +153,7 @@ async def _frames(size, bench):
             peer = await reactions.cloud(page, seconds, *served)
     name = "Wine, {}×{}".format(*size)
     rates = f"of {own.drawn:.1f} drawn"
+    silences = f"Selkies {peer.dropouts}" if peer else ""
     if peer:
         rates += f"; Selkies {peer.shown:.1f} of {peer.drawn:.1f}"
 
@@ -168,6 +169,7 @@ async def _frames(size, bench):
         beside("with X and sound servers", "all_ms", "ms", at_most=1),
         beside("PSNR", "psnr", "dB"),
         beside("bytes", "megabits", "Mbit/s"),
+        Result(f"{name}: drop-outs in {seconds} s", own.dropouts, "", silences, at_most=0),
     ]
 
 

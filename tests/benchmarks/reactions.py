@@ -92,6 +92,7 @@ class Cloud:
     all_ms: float
     psnr: float
     megabits: float
+    dropouts: int
 
 
 async def cloud(page, seconds, server, helpers):
@@ -103,7 +104,7 @@ async def cloud(page, seconds, server, helpers):
     pictures = [await watching.picture(page)]
     # Selkies's socket is in a worker, so the bytes are counted on loopback, where nothing else is.
     sent = psutil.net_io_counters().bytes_sent
-    _, rate, milliseconds = await _watch(page, seconds, [server, *helpers])
+    record, rate, milliseconds = await _watch(page, seconds, [server, *helpers])
     sent = psutil.net_io_counters().bytes_sent - sent
     pictures += [await watching.picture(page) for _ in range(4)]
     return Cloud(
@@ -114,6 +115,7 @@ async def cloud(page, seconds, server, helpers):
         all_ms=milliseconds.sum(),
         psnr=float(np.median([reflex.psnr(picture) for picture in pictures])),
         megabits=8 * sent / seconds / 1e6,
+        dropouts=record["silences"],
     )
 
 
