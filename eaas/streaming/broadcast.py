@@ -36,7 +36,7 @@ class Broadcast:
         channel.add(viewer)
         try:
             async with asyncio.TaskGroup() as tasks:
-                tasks.create_task(viewer.run(channel.wake))
+                tasks.create_task(viewer.run(channel.viewer_changed))
                 await asyncio.shield(channel.painting)
         finally:
             channel.viewers.remove(viewer)
@@ -83,6 +83,12 @@ class _Channel:
     def _watching(self) -> list[Viewer]:
         """The leader first."""
         return [viewer for viewer in self.viewers if not viewer.hidden]
+
+    def viewer_changed(self) -> None:
+        """Most acknowledgements arrive with nothing waiting for them."""
+        in_step = all(viewer.in_step for viewer in self.viewers)
+        if self._stale or not in_step or self._picture_encoder.sharpens(time.monotonic()):
+            self.wake()
 
     def picture_changed(self) -> None:
         self._changes.append(time.monotonic())

@@ -55,6 +55,7 @@ _ANSWER_SECONDS = 20
 _FLUSH_SECONDS = 5
 _FULL_DISK_SECONDS = 60
 _DISK_LOST = translatable("The connection to the server that holds the system disk was lost.")
+_FRAME_BYTES = 4 * 800 * 600
 _SHORTAGES = (errno.ENOSPC, errno.EDQUOT, errno.ENOMEM, errno.EMFILE, errno.ENFILE, errno.EAGAIN)
 
 # The library logs every closed connection as an error; we report ends ourselves.
@@ -170,6 +171,8 @@ class Qemu(Emulator):
         ours, theirs = socket.socketpair()
         self._cleanup.callback(ours.close)
         with theirs:
+            # With room for a whole frame, neither side has to wake for each part of it.
+            theirs.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _FRAME_BYTES)
             await hand_over(self._monitor, "display", theirs)
         await self._monitor.execute("add_client", {"protocol": "vnc", "fdname": "display"})
         if not frozen:
