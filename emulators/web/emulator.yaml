@@ -35,7 +35,7 @@ x11:
   script: start.sh
   files:
     - {source: start.sh.j2, target: start.sh}
-    - {source: sound_buffer.x86_64.so, target: sound_buffer.so}
+    - {source: preload, target: preload}
     - {source: browser, target: browser}
     - {source: pages, target: pages}
   # warcio needs six.

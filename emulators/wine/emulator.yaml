@@ -38,6 +38,7 @@ x11:
   files:
     - {source: start.sh.j2, target: start.sh}
     - {source: launcher.exe, target: launcher.exe}
+    - {source: preload, target: preload}
   drives: {cdrom: 1, floppy: 1, disk: 1}
   system:
     setup: setup/setup.sh

@@ -1,5 +1,7 @@
 """Sessions in the test's own process."""
 
+import re
+import subprocess
 import time
 
 import numpy as np
@@ -9,6 +11,7 @@ from eaas.base.yaml_file import read_yaml
 from eaas.emulation.display import BYTES_PER_SECOND, to_image
 from eaas.emulation.emulator import MountedMedium, ViewPath
 from eaas.emulation.environment import Environment
+from eaas.emulation.qemu.sockets import short_name
 from eaas.sessions.session import Purpose
 from tests.guests import read_probe
 from tests.support import pitch, until
@@ -48,6 +51,14 @@ async def shows(session, **expected):
         return probe and expected.items() <= vars(probe).items() and probe
 
     return await until(matches)
+
+
+def sound_waiting(emulator):
+    """The milliseconds in each stream of its PulseAudio."""
+    with short_name(emulator.context.folder / "sound") as folder:
+        command = ["pactl", f"--server=unix:{folder}/socket", "list", "sink-inputs"]
+        said = subprocess.check_output(command, text=True, env={"HOME": str(folder)})
+    return [int(usec) / 1000 for usec in re.findall(r"Buffer Latency: (\d+)", said)]
 
 
 class Ear:

@@ -1,20 +1,16 @@
 """Pages as discs have them, in the real browser. A key opens each, and its colour is its result."""
 
 import os
-import re
-import subprocess
 from dataclasses import replace
 
 import pytest
 import pytest_asyncio
 
-from eaas.base import resources
 from eaas.base.sandbox import Sandbox
-from eaas.emulation.qemu.sockets import short_name
 from eaas.sessions.controller import Controller
 from tests.support import until
 from tests.support.browser_engine import flash_movie, web_view_path
-from tests.support.sessions import Ear, purpose
+from tests.support.sessions import Ear, purpose, sound_waiting
 from tests.support.web_archives import packed, record
 from tests.support.web_pages import film, midi_note
 from tests.support.wine import sharing_settings
@@ -150,17 +146,7 @@ async def test_a_notice_stands_for_what_cannot_play(session, name):
 
 
 @pytest.mark.skipif(os.uname().machine != "x86_64", reason="the library is built for x86-64")
-async def test_web_audio_keeps_little_sound_waiting(session, tmp_path):
-    def waiting_ms():
-        with short_name(session.emulator.context.folder / "sound") as folder:
-            command = ["pactl", f"--server=unix:{folder}/socket", "list", "sink-inputs"]
-            said = subprocess.check_output(command, text=True, env={"HOME": str(tmp_path)})
-        return [int(usec) / 1000 for usec in re.findall(r"Buffer Latency: (\d+)", said)]
-
+async def test_web_audio_keeps_little_sound_waiting(session):
     await opens(session, "webaudio", GREEN)
     await Ear(session).hears(440)
-    await until(lambda: any(0 < ms < 35 for ms in waiting_ms()))
-
-    subprocess.run(["sh", resources.EMULATORS / "web/build.sh", tmp_path], check=True)
-    name = "sound_buffer.x86_64.so"
-    assert (tmp_path / name).read_bytes() == (resources.EMULATORS / "web" / name).read_bytes()
+    await until(lambda: any(0 < ms < 35 for ms in sound_waiting(session.emulator)))

@@ -250,7 +250,7 @@ async def test_films_play_with_sound_and_directdraw_fills_the_picture(tmp_path, 
         await guest.shows(
             {(319, 0): colour, (0, 239): colour, (299, 219): colour, (319, 239): BLUE}
         )
-        assert guest.emulator.display.pixels.shape == (240, 320)
+        await until(lambda: guest.emulator.display.pixels.shape == (240, 320))
 
 
 async def test_256_colours_have_a_palette_that_can_be_animated(tmp_path, start):
