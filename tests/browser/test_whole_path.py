@@ -4,6 +4,7 @@ import json
 
 from playwright.async_api import expect
 
+from tests.support import until
 from tests.support.browser import shows, sign_in, unfold
 
 
@@ -49,3 +50,15 @@ async def test_upload_evaluate_freeze_publish_visit_export(serve, new_page, prob
     assert {"ingestion", "freeze", "evaluation", "publication"} <= {
         event["type"] for event in export["events"]
     }
+
+
+async def test_a_disc_chosen_before_the_desks_script_arrives_is_taken(serve, page, probe):
+    site, held = serve(), []
+    await sign_in(page, site)
+    await page.route("**/intake.js", lambda route: held.append(route))
+    await page.goto(f"{site.url}/desk", wait_until="commit")
+    await page.get_by_label("Try each work").uncheck()
+    await page.get_by_label("Choose files").set_input_files(probe)
+    await until(lambda: held)
+    await held[0].continue_()
+    await expect(page.locator(".work-list li a")).to_have_count(1)

@@ -54,13 +54,16 @@ function send(names, files) {
 
 for (const chooser of intake.querySelectorAll("input")) {
   if (chooser.type !== "file") continue;
-  chooser.addEventListener("change", () => {
+  const take = () => {
     const files = [...(chooser.files ?? [])];
     const chosen = files.map((file) => ({ path: file.webkitRelativePath || file.name, file }));
     const names = new Set(chosen.map(({ path }) => path.replace(/\/.*/s, "")));
     if (chosen.length) send([...names], chosen);
     chooser.value = "";
-  });
+  };
+  chooser.addEventListener("change", take);
+  // On a slow link, files may have been chosen before this script arrived.
+  take();
 }
 
 // The whole page takes a drop, since a near miss would make the browser leave for the file.
