@@ -66,12 +66,12 @@ class SoundEncoder:
 
     def __init__(self, accepted: frozenset[str]) -> None:
         self._accepted = accepted
-        self._opus: opus.OpusEncoder | None = None
+        libraries = opus.libraries() if "opus" in accepted else None
+        self._opus = opus.OpusEncoder(*libraries) if libraries else None
 
     def encode(self, piece: Piece, *, sparing: bool) -> protocol.Sound:
-        if "opus" in self._accepted and (libraries := opus.libraries()):
-            encoder = self._opus = self._opus or opus.OpusEncoder(*libraries)
-            at, data = piece.at - encoder.delay, encoder.encode(piece.pcm)
+        if self._opus:
+            at, data = piece.at - self._opus.delay, self._opus.encode(piece.pcm)
             return protocol.Sound(at, protocol.OPUS, CHANNELS, opus.RATE, data)
         if sparing and "mulaw" in self._accepted:
             mono = np.frombuffer(piece.pcm, "<i2").reshape(-1, CHANNELS).mean(axis=1)
